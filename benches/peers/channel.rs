@@ -1,0 +1,3 @@
+//! The channel benchmark.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! The floorplan benchmark.
+
+pub fn run() {}

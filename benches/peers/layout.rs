@@ -1,0 +1,3 @@
+//! The layout benchmark.
+
+pub fn run() {}

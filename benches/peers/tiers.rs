@@ -1,0 +1,3 @@
+//! The tiers benchmark.
+
+pub fn run() {}

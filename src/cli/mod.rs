@@ -1,0 +1,84 @@
+//! The command line: one file for each command.
+
+mod channel;
+mod floorplan;
+mod layer_cost;
+mod layout;
+mod summary;
+mod tiers;
+mod tree_input;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand};
+
+use crate::{Error, ErrorKind, progress};
+use summary::{Summary, grouped, shell_word};
+
+/// Weld copies of one blank chip into any binary tree
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = "Example:\n  treeweld build random:1000 -o out")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print the summary as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Verify(verify::Args),
+    Tiers(tiers::Args),
+    Layout(layout::Args),
+    LayerCost(layer_cost::Args),
+    Channel(channel::Args),
+    Floorplan(floorplan::Args),
+}
+
+impl Command {
+    fn run(self) -> anyhow::Result<Summary> {
+        match self {
+            Self::Verify(args) => verify::run(&args),
+            Self::Tiers(args) => tiers::run(&args),
+            Self::Layout(args) => layout::run(&args),
+            Self::LayerCost(args) => layer_cost::run(&args),
+            Self::Channel(args) => channel::run(&args),
+            Self::Floorplan(args) => floorplan::run(&args),
+        }
+    }
+}
+
+/// Runs the `treeweld` command on this process's arguments, and returns its exit status.
+pub fn run_command_line() -> ExitCode {
+    let Cli { command, json } = Cli::parse();
+    progress::enable();
+    let outcome = command.run().and_then(|summary| print(&summary.render(json)));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+
+    let kind = error.downcast_ref::<Error>().map_or(ErrorKind::Input, Error::kind);
+    let message = format!("{error:#}");
+    // Neither stream has anywhere to report its own failure; the exit status still tells.
+    let _ = writeln!(io::stderr(), "error: {message}");
+    if json && kind == ErrorKind::Check {
+        let _ = print(&format!("{}\n", serde_json::json!({ "passed": false, "fault": message })));
+    }
+    ExitCode::from(match kind {
+        ErrorKind::Check => 1,
+        ErrorKind::Input => 2,
+        ErrorKind::Tool => 3,
+    })
+}
+
+/// Writes to standard output. A reader that has stopped listening, as `head` does, is no error.
+fn print(text: &str) -> anyhow::Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}

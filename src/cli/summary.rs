@@ -1,0 +1,64 @@
+//! What a command prints when it is done.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use serde::Serialize;
+
+/// A command's result twice over: as JSON for scripts, and as text for people.
+pub(super) struct Summary {
+    json: String,
+    text: String,
+}
+
+impl Summary {
+    pub(super) fn new(figures: &impl Serialize) -> anyhow::Result<Self> {
+        Ok(Self { json: serde_json::to_string(figures)? + "\n", text: String::new() })
+    }
+
+    /// Adds a line of the text with a name in its left column.
+    pub(super) fn row(self, name: &str, value: impl Display) -> Self {
+        self.line(format_args!("{name:<13} {value}"))
+    }
+
+    pub(super) fn line(mut self, line: impl Display) -> Self {
+        self.text += &format!("{line}\n");
+        self
+    }
+
+    /// Adds a table whose first row is its header. The first column is flush left, the others flush right.
+    pub(super) fn table(self, rows: &[Vec<String>]) -> Self {
+        let width = |column| {
+            rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| cell.chars().count()).max()
+        };
+        let widths: Vec<usize> = (0..).map_while(width).collect();
+        rows.iter().fold(self, |summary, row| {
+            let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
+                0 => format!("{cell:<width$}"),
+                _ => format!("  {cell:>width$}"),
+            });
+            summary.line(cells.collect::<String>().trim_end())
+        })
+    }
+
+    pub(super) fn render(self, json: bool) -> String {
+        if json { self.json } else { self.text }
+    }
+}
+
+/// A whole number with commas between its thousands.
+pub(super) fn grouped(number: impl Display) -> String {
+    let mut text = number.to_string();
+    for at in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(at, ',');
+    }
+    text
+}
+
+/// A path as one word of a command that the user can paste into a shell.
+pub(super) fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    let plain = text.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,".contains(letter));
+    if plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}

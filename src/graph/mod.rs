@@ -1,0 +1,1 @@
+//! Graphs, hypergraphs and their generators.

@@ -1,0 +1,17 @@
+//! Weld copies of one blank chip into any binary tree.
+
+mod cli;
+mod error;
+mod folder;
+mod graph;
+mod machine;
+mod progress;
+mod random;
+mod read;
+mod space;
+mod table;
+mod tree;
+mod verify;
+
+pub use cli::run_command_line;
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,1 @@
+//! Tree machines that do real work.

@@ -1,0 +1,1 @@
+//! Reading the nets of a channel.

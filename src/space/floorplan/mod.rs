@@ -1,0 +1,1 @@
+//! The floorplan engine.

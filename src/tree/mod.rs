@@ -1,0 +1,1 @@
+//! Binary trees and their generators.

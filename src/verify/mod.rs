@@ -1,0 +1,6 @@
+//! Checks of written files. Nothing here shares logic with the engines that made them.
+
+pub(crate) mod channel;
+pub(crate) mod floorplan;
+pub(crate) mod layout;
+pub(crate) mod tiers;
