@@ -89,7 +89,7 @@ impl Output {
     /// Renders a template, ending the file with the newline that askama drops.
     pub(crate) fn template(&self, name: &str, template: &impl askama::Template) -> Result<()> {
         self.write(name, |out| {
-            template.write_into(out)?;
+            askama::Template::write_into(template, out)?;
             writeln!(out)
         })
     }
