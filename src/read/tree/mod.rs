@@ -1,1 +1,144 @@
-//! Reading tree.
+//! Reading a TREE argument: a generator, or a file in any of the tree formats.
+
+mod field;
+mod newick;
+mod table;
+
+use std::path::Path;
+
+use super::text::Text;
+use crate::error::quoted;
+use crate::random::DEFAULT_SEED;
+use crate::tree::generate::{SHAPES, generate};
+use crate::tree::{Builder, Tree};
+use crate::{Error, Result, progress};
+
+/// The format of a tree file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// A table with the columns node,parent or parent,child or node,left,right
+    #[value(alias = "tsv", alias = "table")]
+    Csv,
+    /// Newick, alone or in a NEXUS file
+    #[value(alias = "nwk", alias = "nexus")]
+    Newick,
+}
+
+impl Format {
+    /// The format that the extension tells, else the one that the content shows.
+    fn of(text: &Text) -> Self {
+        match text.extension().as_str() {
+            "nwk" | "newick" => Self::Newick,
+            _ if text.as_str().trim_start().starts_with(['(', '[']) => Self::Newick,
+            _ => Self::Csv,
+        }
+    }
+}
+
+/// How to read a tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// The format, if it is not to be told from the file.
+    pub(crate) format: Option<Format>,
+    /// The name or label of the node to hang the tree from.
+    pub(crate) root: Option<String>,
+    /// Which of the file's trees to take, from 1.
+    pub(crate) tree: Option<usize>,
+    /// The seed of `random:N`.
+    pub(crate) seed: u64,
+    /// Whether several roots are allowed.
+    pub(crate) forest: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { format: None, root: None, tree: None, seed: DEFAULT_SEED, forest: false }
+    }
+}
+
+/// The tree that `argument` stands for: a generator such as `random:1000`, a file, or `-`.
+pub(crate) fn load(argument: &str, options: &Options) -> Result<Tree> {
+    match argument.split_once(':') {
+        Some((shape, size)) if SHAPES.contains(&shape) && !Path::new(argument).exists() => {
+            from_generator(shape, size, options).map_err(|error| error.at(argument))
+        }
+        Some((shape, _)) if !shape.contains(['/', '.']) && !Path::new(argument).exists() => {
+            let fix = format!("check the path, or use one of {}, as in random:1000", SHAPES.join(", "));
+            Err(Error::input("there is no such file or generator", fix).at(argument))
+        }
+        _ => parse(&Text::open(argument)?, options),
+    }
+}
+
+fn from_generator(shape: &str, size: &str, options: &Options) -> Result<Tree> {
+    if options.root.is_some() || options.tree.is_some_and(|tree| tree != 1) {
+        return Err(Error::input("a generator makes one rooted tree", "leave out --root and --tree"));
+    }
+    let digits = size.replace(['_', ','], "");
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        let cause = format!("{} is not a whole number", quoted(size));
+        return Err(Error::input(cause, format!("give a size, as in {shape}:10")));
+    }
+    let tree = generate(shape, digits.parse().unwrap_or(u64::MAX), options.seed)?;
+    note_relays(tree.relays());
+    Ok(tree)
+}
+
+/// The tree in a file that is already decoded.
+pub(crate) fn parse(text: &Text, options: &Options) -> Result<Tree> {
+    read(text, options).map_err(|error| error.at(text.name()))
+}
+
+/// What a format's reader found: the tree that was asked for, if it is there, and how many there are.
+struct Found {
+    builder: Builder,
+    trees: usize,
+}
+
+fn read(text: &Text, options: &Options) -> Result<Tree> {
+    if text.as_str().trim().is_empty() {
+        return Err(Error::input("the file is empty", "list at least one node"));
+    }
+    let wanted = options.tree.unwrap_or(1);
+    let format = options.format.unwrap_or_else(|| Format::of(text));
+    let Found { builder, trees } = match format {
+        Format::Csv => Found { builder: table::read(text)?, trees: 1 },
+        Format::Newick => newick::read(text, wanted)?,
+    };
+    if trees > 0 && !(1..=trees).contains(&wanted) {
+        let cause = format!("there is no tree {wanted}: the file holds {trees}");
+        return Err(Error::input(cause, format!("give --tree a number from 1 to {trees}")));
+    }
+    if trees > 1 && options.tree.is_none() {
+        progress::note(format!(
+            "{} holds {trees} trees; this is the first (--tree K picks another)",
+            text.name()
+        ));
+    }
+    let root = options.root.as_deref().map(|name| find_root(&builder, name)).transpose()?;
+    let given = builder.len();
+    let tree = builder.finish(root, options.forest, |offset| match format {
+        Format::Csv => text.place_of_line(text.line_at(offset)),
+        _ => text.place(offset),
+    })?;
+    note_relays(tree.len() - given);
+    Ok(tree)
+}
+
+fn find_root(builder: &Builder, name: &str) -> Result<u32> {
+    let nodes = builder.find(name).map_or_else(|| builder.labelled(name), |node| vec![node]);
+    let cause = match nodes[..] {
+        [node] => return Ok(node),
+        [] => format!("no node is called {}", quoted(name)),
+        _ => format!("{} nodes have the label {}", nodes.len(), quoted(name)),
+    };
+    Err(Error::input(cause, "give the name of one node").at("--root"))
+}
+
+fn note_relays(added: usize) {
+    if added > 0 {
+        let plural = if added == 1 { "" } else { "s" };
+        progress::note(format!("added {added} relay node{plural} under nodes with more than two children"));
+    }
+}

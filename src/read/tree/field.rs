@@ -1,0 +1,92 @@
+//! What a node may carry, in any format: a side, a label, a word for its processor, a colour, a relay mark.
+
+use num_bigint::BigUint;
+
+use crate::error::quoted;
+use crate::read::text::{id, is_missing};
+use crate::tree::{Builder, Color, Side};
+use crate::{Error, Result};
+
+/// The longest spelling of a `config` word. Reading a decimal number takes quadratic time.
+const MAX_CONFIG_LETTERS: usize = 1 << 16;
+
+pub(super) const NODE: &[&str] =
+    &["node", "node_id", "id", "child", "child_id", "node_name", "name", "vertex", "key", "child_name"];
+pub(super) const PARENT: &[&str] =
+    &["parent", "parent_id", "parent_node", "parent_name", "pid", "parent_key"];
+pub(super) const LEFT: &[&str] = &["left", "left_child", "left_id", "children_left", "lchild"];
+pub(super) const RIGHT: &[&str] = &["right", "right_child", "right_id", "children_right", "rchild"];
+pub(super) const SOURCE: &[&str] = &["parent", "parent_id", "source", "from", "src", "tail"];
+pub(super) const TARGET: &[&str] = &["child", "child_id", "target", "to", "dst", "head"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    Side,
+    Label,
+    Config,
+    Color,
+    Relay,
+}
+
+impl Field {
+    pub(super) const ALL: [Self; 5] = [Self::Side, Self::Label, Self::Config, Self::Color, Self::Relay];
+
+    pub(super) fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Self::Side => &["side"],
+            Self::Label => &["label", "name"],
+            Self::Config => &["config"],
+            Self::Color => &["color", "colour"],
+            Self::Relay => &["relay"],
+        }
+    }
+
+    /// Gives `node` the value that `text` spells.
+    pub(super) fn set(self, builder: &mut Builder, node: u32, text: &str) -> Result<()> {
+        let value = id(text.trim());
+        let is = |words: &[&str]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
+        let unknown = |what: &str, fix: &str| Error::input(format!("{} is not {what}", quoted(text)), fix);
+        match self {
+            Self::Label => builder.set_label(node, text),
+            _ if is_missing(value) => {}
+            Self::Side if is(&["left", "l", "0"]) => builder.set_side(node, Some(Side::Left)),
+            Self::Side if is(&["right", "r", "1"]) => builder.set_side(node, Some(Side::Right)),
+            Self::Side if is(&["root", "-1"]) => {}
+            Self::Side => return Err(unknown("a side", "write left or right, or leave it empty")),
+            Self::Relay if is(&["1", "true", "yes"]) => builder.set_relay(node, true),
+            Self::Relay if is(&["0", "false", "no"]) => {}
+            Self::Relay => return Err(unknown("a relay mark", "write 1 for a relay node, else 0")),
+            Self::Color if is(&["black", "b", "1", "true"]) => builder.set_color(node, Some(Color::Black)),
+            Self::Color if is(&["white", "w", "0", "false"]) => builder.set_color(node, Some(Color::White)),
+            // Any other colour is there for a drawing. The node has none for bisection.
+            Self::Color => {}
+            Self::Config => {
+                let fix = "write a whole number from 0 with all its digits, as in 42, 0x2a or 0b101010";
+                builder.set_config(node, Some(word(value).ok_or_else(|| unknown("a config word", fix))?));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn word(text: &str) -> Option<BigUint> {
+    let (digits, radix) = match text.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (digits, 16),
+        Some(("0b" | "0B", digits)) => (digits, 2),
+        _ => (text, 10),
+    };
+    (digits.len() <= MAX_CONFIG_LETTERS).then(|| BigUint::parse_bytes(digits.as_bytes(), radix))?
+}
+
+/// The node that `name` refers to, or `None` if it is a way to say "no node". A real name always wins.
+pub(super) fn refer(builder: &Builder, name: &str, role: &str) -> Result<Option<u32>> {
+    let plain = || id(name.trim());
+    match builder.find(name).or_else(|| builder.find(plain())) {
+        Some(node) => Ok(Some(node)),
+        None if is_missing(plain()) || ["-1", "0"].contains(&plain()) => Ok(None),
+        None => Err(Error::input(
+            format!("the {role} {} is not a node", quoted(name)),
+            format!("list that node too, or leave the {role} empty where there is none"),
+        )),
+    }
+}
