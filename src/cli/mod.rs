@@ -2,6 +2,7 @@
 
 mod channel;
 mod floorplan;
+mod graph_input;
 mod layer_cost;
 mod layout;
 mod summary;

@@ -5,6 +5,8 @@ use super::{Graph, check_size};
 use crate::error::quoted;
 use crate::{Error, Result};
 
+pub(crate) const FAMILIES: [&str; 4] = ["mesh", "mesh-of-trees", "tree-of-meshes", "hypercube"];
+
 /// The graph that `argument` names, such as `mesh:8x8`, or nothing if it names no family of graphs.
 pub(crate) fn from_argument(argument: &str) -> Option<Result<Graph>> {
     let (family, size) = argument.split_once(':')?;
@@ -21,7 +23,7 @@ pub(crate) fn from_argument(argument: &str) -> Option<Result<Graph>> {
         "hypercube" => number(size).and_then(|dimensions| mesh(&vec![2; dimensions.min(64)])),
         _ => return None,
     };
-    Some(graph.map_err(|error| error.at(quoted(argument))))
+    Some(graph.map_err(|error| error.at(argument)))
 }
 
 /// A size of at least 1. One too large to hold becomes the largest, for the limits to refuse.
