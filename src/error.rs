@@ -67,6 +67,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
     /// Whose fault this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -1,10 +1,14 @@
 //! Weld copies of one blank chip into any binary tree.
 
+mod assembly;
+mod chip;
 mod cli;
+mod emit;
 mod error;
 mod folder;
 mod graph;
 mod machine;
+mod pe;
 mod progress;
 mod random;
 mod read;

@@ -1,0 +1,170 @@
+//! The parameters of a blank chip, as `chip.json` holds them.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::ChipType;
+use crate::{Error, Result};
+
+const FORMAT: u32 = 1;
+
+/// The processing element in every slot.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Processor {
+    /// The name of a built-in element, or of the user's module.
+    pub(crate) name: String,
+    /// Signals in each direction of a link.
+    pub(crate) width: u32,
+    pub(crate) config_bits: u32,
+    /// The user's Verilog. The chip carries it, since the file may be gone when the next tree is welded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) source: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Spec {
+    pub(super) format: u32,
+    pub(crate) chip: ChipType,
+    pub(crate) processors: u32,
+    pub(crate) pins: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) tracks: Option<u32>,
+    /// The ports of a block of 1, 2, 4, ... processors, on a chip of permuters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) ports: Vec<u32>,
+    pub(crate) tiers: u32,
+    pub(crate) pin_registers: bool,
+    pub(crate) pitch_um: f64,
+    pub(crate) processor_um: f64,
+    pub(crate) pe: Processor,
+}
+
+impl Spec {
+    pub(crate) const PROCESSORS: u32 = 64;
+    pub(crate) const PINS: u32 = 8;
+    pub(crate) const MOST_PINS: u32 = 256;
+    pub(crate) const MOST_TRACKS: u32 = 1024;
+
+    pub(crate) fn new(chip: ChipType, processors: u32, pe: Processor) -> Self {
+        Self {
+            format: FORMAT,
+            chip,
+            processors,
+            pins: None,
+            tracks: None,
+            ports: Vec::new(),
+            tiers: 1,
+            pin_registers: false,
+            pitch_um: 2.0,
+            processor_um: 100.0,
+            pe,
+        }
+    }
+
+    pub(super) fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: u32,
+        }
+        match serde_json::from_str(text).map_err(damaged)? {
+            Header { format: FORMAT } => serde_json::from_str(text).map_err(damaged),
+            Header { format: 0 } => Err(damaged("there is no format 0")),
+            Header { format } => Err(Error::input(
+                format!(
+                    "this chip has format {format}, from a newer treeweld; this one reads format {FORMAT}"
+                ),
+                "upgrade treeweld",
+            )),
+        }
+    }
+
+    /// Checks the parameters that every type has.
+    pub(crate) fn check(&self) -> Result<()> {
+        within("-m", self.processors, 1..=1 << 16)?;
+        within("--tiers", self.tiers, 1..=self.processors.min(64))?;
+        within("--width", self.pe.width, 1..=1024)?;
+        within("--config-bits", self.pe.config_bits, 1..=4096)?;
+        within("--pitch", self.pitch_um, 0.01..=1000.0)?;
+        within("--processor-size", self.processor_um, 0.01..=100_000.0)?;
+        if (self.pitch_um * 1000.0 - self.pitch_nm() as f64).abs() > 1e-6 {
+            let cause = format!("{} µm is not a whole number of nanometres", self.pitch_um);
+            return Err(Error::input(cause, "give at most three decimals").at("--pitch"));
+        }
+        // Before anything is drawn, so that no coordinate can overflow.
+        within("--processor-size over --pitch", self.processor_side(), 0..=20_000)
+    }
+
+    /// GDSII counts nanometres in 32 bits, which reach a little over two metres.
+    pub(super) fn check_die(&self, size: [i32; 2]) -> Result<()> {
+        let metres = f64::from(size[0].max(size[1])) * self.pitch_um / 1e6;
+        if metres <= 2.0 {
+            return Ok(());
+        }
+        let cause = format!("the die would be {metres:.1} m long, and the limit is 2 m");
+        Err(Error::input(cause, "lower -m, --processor-size or --pitch").at("-m"))
+    }
+
+    pub(crate) fn pitch_nm(&self) -> i64 {
+        (self.pitch_um * 1000.0).round() as i64
+    }
+
+    /// A processor's side in tracks: even, and with room for its ports.
+    pub(super) fn processor_side(&self) -> i32 {
+        let tracks = ((self.processor_um * 1000.0).round() / self.pitch_nm() as f64).ceil() as i32;
+        (tracks + tracks % 2).max(12)
+    }
+
+    /// lg M, for a type that needs a power of two of at least `fewest` processors.
+    pub(crate) fn levels(&self, fewest: u32) -> Result<u32> {
+        let processors = self.processors;
+        if processors.is_power_of_two() && processors >= fewest {
+            return Ok(processors.ilog2());
+        }
+        let below = (1 << processors.ilog2()).max(fewest);
+        let cause = format!("a {} chip needs a power of two from {fewest} up, not {processors}", self.chip);
+        Err(Error::input(cause, format!("give -m {below} or -m {}", 2 * below)).at("-m"))
+    }
+
+    /// Records the pins of a type that leaves no choice.
+    pub(super) fn fix_pins(&mut self, pins: u32) -> Result<()> {
+        if *self.pins.get_or_insert(pins) == pins {
+            return Ok(());
+        }
+        let cause = format!("this {} chip has {pins} pins, whatever is asked for", self.chip);
+        Err(Error::input(cause, "leave out --pins, or use --chip lean").at("--pins"))
+    }
+
+    pub(crate) fn forbid_tracks(&self) -> Result<()> {
+        let Some(_) = self.tracks else { return Ok(()) };
+        let cause = format!("a {} chip has no tracks", self.chip);
+        Err(Error::input(cause, "leave out --tracks, or use --chip d or e").at("--tracks"))
+    }
+
+    pub(super) fn needs_tracks(&self) -> Result<u32> {
+        let fix = "give --tracks T, or let `treeweld build` choose T from a tree";
+        let missing = || Error::input(format!("a blank {} chip needs a number of tracks", self.chip), fix);
+        let tracks = self.tracks.ok_or_else(|| missing().at("--tracks"))?;
+        within("--tracks", tracks, 1..=Self::MOST_TRACKS).map(|()| tracks)
+    }
+}
+
+pub(crate) fn within<T: PartialOrd + Display>(
+    option: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let fix = format!("give a value from {} to {}", range.start(), range.end());
+    Err(Error::input(format!("{value} is outside the limits"), fix).at(option))
+}
+
+pub(super) fn damaged(why: impl Display) -> Error {
+    let fix = "use the chip/chip.json that `treeweld chip` or `treeweld build` wrote, unchanged";
+    Error::input(format!("this chip file is damaged: {why}"), fix)
+}
