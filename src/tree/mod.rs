@@ -3,6 +3,7 @@
 //! A node is its index. Nodes keep the order of the input, and relay nodes come after them.
 
 mod builder;
+pub(crate) mod ensemble;
 pub(crate) mod generate;
 mod names;
 

@@ -1,9 +1,11 @@
 //! The layer under every reader: a file as people really save it, turned into text with places.
 //!
-//! [`Text`] opens and decodes a file. [`Table`] reads rows and columns from it, whatever the delimiter.
+//! [`Text`] opens and decodes a file. [`Table`] reads rows and columns from it, whatever the delimiter, and
+//! [`Json`] reads values nested to any depth.
 //! The functions [`id`], [`is_missing`] and [`decimal`] read single values outside a table.
 
 mod decode;
+mod json;
 mod record;
 mod table;
 mod value;
@@ -12,8 +14,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+pub(crate) use json::{Json, JsonKind, JsonValue};
 pub(crate) use table::{Row, Table};
-pub(crate) use value::{decimal, id, is_missing, key};
+pub(crate) use value::{decimal, id, is_missing, key, same_key};
 
 use crate::{Error, Result};
 
@@ -37,25 +40,12 @@ pub(crate) struct Text {
 impl Text {
     /// Reads and decodes the file at `path`; `-` is standard input.
     pub(crate) fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if path == Path::new("-") {
-            return Self::read(Path::new("standard input"), io::stdin().lock(), 0);
-        }
-        let (file, size) = open_file(path)?;
-        Self::read(path, file, size)
-    }
-
-    fn read(path: &Path, mut source: impl Read, size: u64) -> Result<Self> {
-        let name = path.display().to_string();
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        let mut read = |limit, bytes: &mut Vec<u8>| {
-            source.by_ref().take(limit).read_to_end(bytes).map_err(|error| Error::io("read", path, &error))
-        };
+        let mut source = Source::open(path.as_ref())?;
         // The start alone shows that a stream is no text, however long it runs.
-        read(decode::SAMPLE as u64, &mut bytes)?;
-        decode::encoding(&bytes).map_err(|error| error.at(&name))?;
-        read(MAX_FILE_BYTES, &mut bytes)?;
-        Self::decode(name, bytes)
+        source.read(decode::SAMPLE as u64)?;
+        decode::encoding(&source.bytes).map_err(|error| error.at(&source.name))?;
+        source.read(MAX_FILE_BYTES)?;
+        Self::decode(source.name, source.bytes)
     }
 
     /// Decodes UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending. Messages call the text `name`.
@@ -111,11 +101,82 @@ impl Text {
     }
 }
 
-/// Opens a file that is within the limit, and gives its size.
-fn open_file(path: &Path) -> Result<(File, u64)> {
-    let failed = |error| Error::io("read", path, &error);
-    let file = File::open(path).map_err(failed)?;
-    let size = file.metadata().map_err(failed)?.len();
-    check_size(size).map_err(|error| error.at(path.display()))?;
-    Ok((file, size))
+/// `rest` past any spaces and comments: `/* ... */`, and `//` or `#` up to the end of the line.
+pub(crate) fn skip_comments(mut rest: &str) -> &str {
+    loop {
+        rest = rest.trim_start();
+        rest = match rest.as_bytes() {
+            [b'#', ..] | [b'/', b'/', ..] => rest.split_once('\n').map_or("", |(_, after)| after),
+            [b'/', b'*', ..] => match rest[2..].split_once("*/") {
+                Some((_, after)) => after,
+                None => return rest,
+            },
+            _ => return rest,
+        };
+    }
+}
+
+/// The length of the string in double quotes that starts `rest`, if it is closed. A backslash escapes.
+pub(crate) fn quoted_length(rest: &str) -> Option<usize> {
+    let mut escaped = false;
+    let inside = rest.bytes().skip(1).position(|byte| {
+        let closes = byte == b'"' && !escaped;
+        escaped = byte == b'\\' && !escaped;
+        closes
+    });
+    Some(inside? + 2)
+}
+
+/// The lines of a file of at most `limit` bytes, for matching byte by byte.
+///
+/// UTF-16 and UTF-32 become UTF-8. Other bytes stay as they are, unless `as_text` asks for a code page to
+/// be decoded too.
+pub(crate) fn byte_lines(path: &Path, limit: u64, as_text: bool) -> Result<Vec<Vec<u8>>> {
+    let mut source = Source::open(path)?;
+    source.read(limit + 1)?;
+    let Source { name, mut bytes, .. } = source;
+    if bytes.len() as u64 > limit {
+        return Err(
+            Error::input(format!("the file is larger than {limit} bytes"), "take it in parts").at(name)
+        );
+    }
+    let is_wide = decode::encoding(&bytes).is_ok_and(|encoding| encoding != decode::Encoding::Bytes);
+    if is_wide || (as_text && str::from_utf8(&bytes).is_err()) {
+        bytes = Text::decode(name, bytes)?.content.into_bytes();
+    }
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+    let lines = bytes.split_inclusive(|&byte| byte == end);
+    Ok(lines
+        .map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(&[end])).unwrap_or(line).to_vec())
+        .collect())
+}
+
+/// A file within the limit, or standard input, and what has been read of it.
+struct Source {
+    name: String,
+    reader: Box<dyn Read>,
+    size: u64,
+    bytes: Vec<u8>,
+}
+
+impl Source {
+    fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            let name = "standard input".to_owned();
+            return Ok(Self { name, reader: Box::new(io::stdin()), size: 0, bytes: Vec::new() });
+        }
+        let failed = |error| Error::io("read", path, &error);
+        let file = File::open(path).map_err(failed)?;
+        let size = file.metadata().map_err(failed)?.len();
+        check_size(size).map_err(|error| error.at(path.display()))?;
+        Ok(Self { name: path.display().to_string(), reader: Box::new(file), size, bytes: Vec::new() })
+    }
+
+    /// Reads up to `most` more bytes.
+    fn read(&mut self, most: u64) -> Result<()> {
+        self.bytes.reserve_exact(self.size.min(most) as usize + 1);
+        let read = self.reader.by_ref().take(most).read_to_end(&mut self.bytes);
+        read.map(drop).map_err(|error| Error::io("read", Path::new(&self.name), &error))
+    }
 }

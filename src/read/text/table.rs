@@ -235,6 +235,11 @@ impl<'a> Row<'a> {
         self.0.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// The number of cells, empty ones too.
+    pub(crate) fn width(self) -> usize {
+        self.0.cells.len()
+    }
+
     /// Where the row starts: cheap to keep, and [`Table::place_of`] turns it into a place.
     pub(crate) fn offset(self) -> usize {
         self.0.current

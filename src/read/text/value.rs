@@ -5,6 +5,15 @@ pub(crate) fn key(heading: &str) -> String {
     heading.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// Whether `heading` has the same [`key`] as `alias`, which is ASCII.
+pub(crate) fn same_key(heading: &str, alias: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = u8> {
+        let counts = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+        text.bytes().filter(counts).map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(heading).eq(letters(alias))
+}
+
 /// A name without the fraction that a spreadsheet adds to a whole number: `7.0` and `7,00` are `7`.
 pub(crate) fn id(text: &str) -> &str {
     if !text.ends_with('0') {

@@ -1,0 +1,66 @@
+//! Leaves as unsigned whole numbers. Each tree's lowest leaf moves into the base score, which the host adds.
+
+use serde_json::Value;
+
+use crate::tree::ensemble::Ensemble;
+
+/// The bits of a sum, as hdl/tw_pe_decision.v sends it.
+pub(super) const SUM_BITS: usize = 40;
+
+#[derive(Debug)]
+pub(in crate::machine) struct Scale {
+    /// What one unit is worth: the least power of two at which every leaf and every sum fits.
+    unit: f64,
+    /// The lowest leaf of each tree.
+    floors: Vec<f64>,
+    /// The score of each output when its sum is zero.
+    offsets: Vec<f64>,
+}
+
+impl Scale {
+    pub(super) fn of(ensemble: &Ensemble) -> Self {
+        let mut offsets = ensemble.base.clone();
+        let mut totals = vec![0.0; offsets.len()];
+        let mut widest = 0.0f64;
+        let mut floors = Vec::new();
+        for tree in &ensemble.trees {
+            let floor = tree.leaves().fold(f64::INFINITY, f64::min);
+            let range = tree.leaves().fold(floor, f64::max) - floor;
+            offsets[tree.output] += floor;
+            totals[tree.output] += range;
+            widest = widest.max(range);
+            floors.push(floor);
+        }
+        // Rounding adds at most half a unit for each tree.
+        let room = (1u64 << SUM_BITS) as f64 - ensemble.trees.len() as f64;
+        let least = (widest / f64::from(u32::MAX)).max(totals.into_iter().fold(0.0, f64::max) / room);
+        let mut unit = f64::from(f32::MIN_POSITIVE);
+        while unit < least {
+            unit *= 2.0;
+        }
+        Self { unit, floors, offsets }
+    }
+
+    pub(super) fn outputs(&self) -> usize {
+        self.offsets.len()
+    }
+
+    /// The word of a leaf of the tree with index `tree`.
+    pub(super) fn word(&self, tree: usize, value: f64) -> u32 {
+        ((value - self.floors[tree]) / self.unit).round() as u32
+    }
+
+    /// The most that rounding can move a score.
+    pub(super) fn greatest_error(&self, ensemble: &Ensemble) -> f64 {
+        ensemble.trees.len().div_ceil(self.outputs()) as f64 * self.unit / 2.0
+    }
+
+    /// A row's result from the sum of each output: a number, or a list of them.
+    pub(super) fn scores(&self, sums: impl IntoIterator<Item = u64>) -> Value {
+        let scores = sums.into_iter().zip(&self.offsets).map(|(sum, offset)| offset + sum as f64 * self.unit);
+        match scores.collect::<Vec<f64>>()[..] {
+            [score] => score.into(),
+            ref scores => scores.into(),
+        }
+    }
+}

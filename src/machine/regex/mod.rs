@@ -1,0 +1,145 @@
+//! A regular expression's parse tree as a recogniser, one processor a node.
+//!
+//! After Floyd and Ullman, *The Compilation of Regular Expressions into Integrated Circuits*, and Foster and
+//! Kung, *Recognize Regular Languages with Programmable Building-Blocks*. We depart from them in three ways.
+//! Links are registered, so each byte is one sweep down the tree and one back. `*`, `+` and `?` are two bits
+//! of a node's word, not nodes. And each node works out afresh at each place whether it matches the empty
+//! string, which is all that `^`, `$` and `\b` need.
+
+mod host;
+mod node;
+mod pattern;
+
+use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+use regex_syntax::utf8::Utf8Sequences;
+
+pub(super) use host::{job, results};
+
+use super::parts::{Part, Parts};
+use super::{Machine, Program, Source};
+use crate::Result;
+use node::{Kind, Node};
+
+pub(crate) const SOURCE: &str = include_str!("../../../hdl/tw_pe_regex.v");
+pub(crate) const MODULE: &str = "tw_pe_regex";
+pub(crate) const WIDTH: u32 = 3;
+pub(crate) const CONFIG_BITS: u32 = 20;
+
+/// The most nodes that a pattern may expand to.
+const MAX_NODES: u64 = 1 << 20;
+
+/// The machine that finds `pattern` anywhere in a line.
+pub(crate) fn compile(pattern: &str) -> Result<Machine> {
+    let Expansion { parts, root, .. } = pattern::expand(pattern).map_err(|error| error.at("--regex"))?;
+    let tree = parts.unfold(root, |node| (node.word(), node.to_string()))?;
+    Ok(Machine { tree, program: Program::new(Source::Regex(pattern.to_owned())) })
+}
+
+/// Why a pattern that parses cannot be built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Refusal {
+    TooLarge,
+    UnicodeWord,
+    CrlfAnchor,
+}
+
+/// A pattern with its counted repeats and classes written out.
+struct Expansion {
+    hir: Hir,
+    parts: Parts<Node>,
+    root: Part<Node>,
+}
+
+impl Expansion {
+    fn of(hir: Hir) -> Result<Self, Refusal> {
+        let mut parts = Parts::new();
+        let root = parts.expression(&hir)?;
+        Ok(Self { hir, parts, root })
+    }
+}
+
+type Built = Result<Part<Node>, Refusal>;
+
+fn leaf(kind: Kind) -> Part<Node> {
+    Part::leaf(kind.into())
+}
+
+impl Parts<Node> {
+    /// The parser's limit on nesting bounds this recursion.
+    fn expression(&mut self, hir: &Hir) -> Built {
+        match hir.kind() {
+            HirKind::Empty => Ok(leaf(Kind::EMPTY)),
+            HirKind::Look(look) => node::assertion(*look).map(leaf),
+            HirKind::Capture(group) => self.expression(&group.sub),
+            HirKind::Repetition(repetition) => self.repetition(repetition),
+            HirKind::Concat(items) => self.all(Kind::Sequence, items, Self::expression),
+            HirKind::Alternation(items) => self.all(Kind::Choice, items, Self::expression),
+            HirKind::Literal(bytes) => {
+                self.all(Kind::Sequence, &bytes.0, |_, &byte| Ok(leaf(Kind::Range(byte, byte))))
+            }
+            HirKind::Class(Class::Bytes(class)) => {
+                self.all(Kind::Choice, node::cover(class), |_, kind| Ok(leaf(kind)))
+            }
+            HirKind::Class(Class::Unicode(class)) => {
+                let encodings = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+                self.all(Kind::Choice, encodings, |parts, bytes| {
+                    parts.all(Kind::Sequence, &bytes, |_, byte| Ok(leaf(Kind::Range(byte.start, byte.end))))
+                })
+            }
+        }
+    }
+
+    /// The sequence of `items`, or the choice among them.
+    fn all<T>(
+        &mut self,
+        kind: Kind,
+        items: impl IntoIterator<Item = T>,
+        build: impl Fn(&mut Self, T) -> Built,
+    ) -> Built {
+        let mut built = Vec::new();
+        let mut nodes = 0;
+        for item in items {
+            let part = build(self, item)?;
+            nodes += part.nodes + u64::from(!built.is_empty());
+            if nodes > MAX_NODES {
+                return Err(Refusal::TooLarge);
+            }
+            built.push(part);
+        }
+        let of_none = if kind == Kind::Choice { Kind::NOTHING } else { Kind::EMPTY };
+        Ok(self.join(kind.into(), built).unwrap_or(leaf(of_none)))
+    }
+
+    /// `x{2,4}` is `x x x? x?`, and `x{3,}` is `x x x+`.
+    fn repetition(&mut self, &Repetition { min, max, ref sub, .. }: &Repetition) -> Built {
+        let once = self.expression(sub)?;
+        let copies = max.unwrap_or(min.max(1));
+        self.all(Kind::Sequence, 0..copies, |_, index| {
+            let mut copy = once;
+            copy.op.optional |= index >= min;
+            copy.op.repeats |= max.is_none() && index + 1 == copies;
+            Ok(copy)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_becomes_its_parse_tree() {
+        for (pattern, preorder) in [
+            ("", "()"),
+            ("^(a|bc)*$", "then then ^ or* a then b c $"),
+            ("(?i)x{2,3}", "then then (?i:X) (?i:X) (?i:X)?"),
+            (r"[^;]+.\b", r"then then [^;]+ [^\n] \b"),
+            (r"\w", "or or [0-9] (?i:[A-Z]) _"),
+            ("é", r"then \xc3 \xa9"),
+        ] {
+            let tree = compile(pattern).unwrap().tree;
+            let labels: Vec<&str> = tree.preorder().into_iter().map(|node| tree.label(node)).collect();
+            assert_eq!(labels.join(" "), preorder);
+        }
+    }
+}
