@@ -1,10 +1,134 @@
-//! `treeweld layer_cost`.
+//! `treeweld layer-cost`.
 
-use super::Summary;
+use clap::value_parser;
+use serde_json::json;
 
+use super::graph_input::{GRAPH_HELP, GraphInput};
+use super::{Summary, grouped};
+use crate::space::layer_cost::{Choice, EXPONENTS, MOST_NODES, Model, cheapest};
+use crate::space::partition::separator_exponent;
+use crate::{Error, progress};
+
+/// The text shows about this many choices, evenly spaced; `--json` has them all.
+const SHOWN_CHOICES: usize = 24;
+
+/// Find the cheapest number of layers for a graph, given what each layer costs
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(
+    after_help = "Examples:\n  treeweld layer-cost --nodes 1024 --exponent 0.5 --costs 10,1,1,1,1000\n  \
+    treeweld layer-cost hypercube:8 --costs 1,2,4"
+)]
+pub(super) struct Args {
+    #[arg(help = GRAPH_HELP, required_unless_present_any = ["nodes", "exponent"])]
+    graph: Option<String>,
 
-pub(super) fn run(_: &Args) -> anyhow::Result<Summary> {
-    anyhow::bail!("this command is not built yet")
+    /// The number of nodes, in place of the graph's
+    #[arg(long, value_name = "N", required_unless_present = "graph", value_parser = value_parser!(u64).range(1..=MOST_NODES))]
+    nodes: Option<u64>,
+
+    /// About n^Q edges separate n nodes, for Q from 0.5 to 1 or a fraction such as 2/3; else measured from the graph
+    #[arg(long, value_name = "Q", required_unless_present = "graph", value_parser = exponent, allow_negative_numbers = true)]
+    exponent: Option<f64>,
+
+    /// The cost of a unit of area on each layer from the first; the last cost repeats
+    #[arg(long, value_name = "C1,C2,...", default_value = "1", value_delimiter = ',', value_parser = positive, allow_hyphen_values = true)]
+    costs: Vec<f64>,
+
+    /// The most layers that the process has
+    #[arg(long, value_name = "H", value_parser = value_parser!(u32).range(1..))]
+    max_layers: Option<u32>,
+
+    /// The constant factor of every area
+    #[arg(long, default_value_t = 1.0, value_parser = positive, allow_negative_numbers = true)]
+    alpha: f64,
+
+    #[command(flatten)]
+    input: GraphInput,
+}
+
+fn exponent(text: &str) -> Result<f64, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let number = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
+    number.filter(|number| EXPONENTS.contains(number)).ok_or("the model covers exponents from 0.5 to 1")
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().parse().ok();
+    number
+        .filter(|number| (1e-100..=1e100).contains(number))
+        .ok_or("give a positive number, from 1e-100 to 1e100")
+}
+
+pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
+    let graph = args.graph.as_deref().map(|argument| args.input.load(argument)).transpose()?;
+    let measured = graph
+        .as_ref()
+        .filter(|_| args.exponent.is_none())
+        .map(|graph| separator_exponent(graph, args.input.seed));
+    let missing = || Error::input("there is nothing to cost", "give a graph, or --nodes and --exponent");
+    let nodes = args.nodes.or(graph.map(|graph| graph.node_count() as u64)).ok_or_else(missing)?;
+    let given = args.exponent.or(measured).ok_or_else(missing)?;
+    let exponent = given.max(*EXPONENTS.start());
+    if given < exponent - 0.05 {
+        progress::note(format_args!(
+            "the measured exponent is {given:.2}, and the model starts at 0.5; such a graph already has a planar \
+             layout of linear area, so these figures overstate what layers save"
+        ));
+    }
+
+    let model = Model { nodes, exponent, alpha: args.alpha, costs: &args.costs };
+    let choices: Vec<Choice> = model.choices().take(args.max_layers.unwrap_or(u32::MAX) as usize).collect();
+    let best = cheapest(&choices).ok_or_else(missing)?;
+    let against_flat = |choice: &Choice| choice.cost / choices[0].cost;
+
+    let mut rows = vec![["layers", "base area", "cost", "against 1 layer"].map(String::from).to_vec()];
+    let step = choices.len().div_ceil(SHOWN_CHOICES);
+    let is_shown =
+        |layers: usize| layers.is_multiple_of(step) || [1, best.layers, choices.len()].contains(&layers);
+    rows.extend(choices.iter().filter(|choice| is_shown(choice.layers)).map(|choice| {
+        let mark = if choice.layers == best.layers { " *" } else { "" };
+        vec![
+            format!("{}{mark}", choice.layers),
+            amount(choice.base_area),
+            amount(choice.cost),
+            format!("{:.3}", against_flat(choice)),
+        ]
+    }));
+    let figures = json!({
+        "nodes": nodes,
+        "exponent": exponent,
+        "measured_exponent": measured,
+        "widening": model.widening(),
+        "best_layers": best.layers,
+        "best_cost": best.cost,
+        "choices": choices,
+    });
+    Ok(Summary::new(&figures)?
+        .row("nodes", grouped(nodes))
+        .row(
+            "exponent",
+            format_args!(
+                "{exponent:.3}{}",
+                measured.map_or(String::new(), |q| format!(" (measured: {q:.3})"))
+            ),
+        )
+        .row(
+            "cheapest",
+            format_args!(
+                "{} of at most {} layers, at a cost of {}",
+                best.layers,
+                choices.len(),
+                amount(best.cost)
+            ),
+        )
+        .line("")
+        .table(&rows))
+}
+
+fn amount(number: f64) -> String {
+    match number {
+        1000.0..1e15 => grouped(number.round()),
+        0.1..1000.0 => format!("{number:.3}"),
+        _ => format!("{number:.3e}"),
+    }
 }

@@ -3,4 +3,5 @@
 pub(crate) mod channel;
 pub(crate) mod floorplan;
 pub(crate) mod layout;
+mod saved;
 pub(crate) mod tiers;

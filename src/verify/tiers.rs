@@ -1,1 +1,177 @@
-//! Checks a written tiers result.
+//! Checks tiers.csv against the graph and the balance that were asked for, and counts its vias.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::saved::{self, RUN_AGAIN};
+use crate::error::quoted;
+use crate::graph::Graph;
+use crate::read::text::Text;
+use crate::table::unguard;
+use crate::{Error, Result};
+
+const FORMAT: u32 = 1;
+
+/// request.json: what was asked for.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Request {
+    format: u32,
+    tiers: u16,
+    imbalance: f64,
+    names: Vec<String>,
+    weights: Vec<u32>,
+    net_weights: Vec<u32>,
+    net_sizes: Vec<u32>,
+    /// The nodes of each net in turn.
+    pins: Vec<u32>,
+}
+
+impl Request {
+    pub(crate) fn new(graph: &Graph, tiers: u16, imbalance: f64) -> Self {
+        let (mut net_weights, mut net_sizes, mut pins) = (Vec::new(), Vec::new(), Vec::new());
+        graph.for_each_net(|nodes, weight| {
+            net_weights.push(weight);
+            net_sizes.push(nodes.len() as u32);
+            pins.extend(nodes.iter().map(|&node| node as u32));
+        });
+        let (names, weights) =
+            (0..graph.node_count()).map(|node| (graph.name(node).into_owned(), graph.weight(node))).unzip();
+        Self { format: FORMAT, tiers, imbalance, names, weights, net_weights, net_sizes, pins }
+    }
+
+    fn is_whole(&self) -> bool {
+        self.tiers > 0
+            && self.names.len() == self.weights.len()
+            && self.net_weights.len() == self.net_sizes.len()
+            && self.net_sizes.iter().map(|&size| size as usize).sum::<usize>() == self.pins.len()
+            && self.pins.iter().all(|&pin| (pin as usize) < self.names.len())
+    }
+}
+
+/// tiers.json: the figures of a result that has passed.
+#[derive(Serialize)]
+pub(crate) struct Figures {
+    format: u32,
+    pub(crate) nodes: usize,
+    pub(crate) nets: usize,
+    tiers: u16,
+    imbalance: f64,
+    pub(crate) vias: u64,
+    /// The number of nets on more than one tier.
+    pub(crate) cut_nets: usize,
+    /// The weight and the number of the nodes on each tier.
+    pub(crate) loads: Vec<u64>,
+    pub(crate) counts: Vec<usize>,
+    /// The vias from each tier to the next.
+    pub(crate) vias_between: Vec<u64>,
+    spans: Vec<Span>,
+}
+
+/// The total weight of the nets that have this lowest and this highest tier.
+#[derive(Serialize)]
+struct Span {
+    lowest: u16,
+    highest: u16,
+    weight: u64,
+}
+
+/// Checks the result in `dir`, and returns its figures.
+pub(crate) fn check(dir: &Path) -> Result<Value> {
+    let request: Request = saved::json(dir, "request.json", FORMAT)?;
+    if !request.is_whole() {
+        return Err(
+            Error::check("the saved graph is damaged", RUN_AGAIN).at(dir.join("request.json").display())
+        );
+    }
+    let figures = json!(measure(&request, &saved::text(dir, "tiers.csv")?)?);
+    let stated = saved::json(dir, "tiers.json", FORMAT)?;
+    saved::compare(&stated, &figures).map_err(|error| error.at(dir.join("tiers.json").display()))?;
+    Ok(figures)
+}
+
+/// The figures of the table `csv`, if it is an answer to `request`.
+pub(crate) fn measure(request: &Request, csv: &Text) -> Result<Figures> {
+    let tier = read_tiers(request, csv)?;
+    let tiers = usize::from(request.tiers);
+    let (mut loads, mut counts) = (vec![0; tiers], vec![0; tiers]);
+    for (&tier, &weight) in tier.iter().zip(&request.weights) {
+        loads[usize::from(tier)] += u64::from(weight);
+        counts[usize::from(tier)] += 1;
+    }
+    let total: u64 = loads.iter().sum();
+    let percent = 100.0 / tiers as f64 + request.imbalance;
+    let too_heavy = |load: u64| {
+        load > total.div_ceil(tiers as u64) && load as f64 * 100.0 > total as f64 * percent * (1.0 + 1e-12)
+    };
+    if let Some(full) = loads.iter().position(|&load| too_heavy(load)) {
+        let cause = format!("tier {full} holds {} of {total}, which is more than {percent:.2}%", loads[full]);
+        return Err(Error::check(cause, RUN_AGAIN).at(csv.name()));
+    }
+
+    let mut spans = BTreeMap::new();
+    let mut cut_nets = 0;
+    let mut pins = request.pins.iter().map(|&pin| tier[pin as usize]);
+    for (&size, &weight) in request.net_sizes.iter().zip(&request.net_weights) {
+        let ends = pins
+            .by_ref()
+            .take(size as usize)
+            .fold((u16::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+        if ends.0 < ends.1 {
+            cut_nets += 1;
+            *spans.entry(ends).or_insert(0) += u64::from(weight);
+        }
+    }
+    let spans: Vec<Span> =
+        spans.into_iter().map(|((lowest, highest), weight)| Span { lowest, highest, weight }).collect();
+    let crossing = |above: u16| {
+        spans.iter().filter(|span| span.lowest < above && above <= span.highest).map(|span| span.weight).sum()
+    };
+    let vias_between: Vec<u64> = (1..request.tiers).map(crossing).collect();
+    Ok(Figures {
+        format: FORMAT,
+        nodes: tier.len(),
+        nets: request.net_sizes.len(),
+        tiers: request.tiers,
+        imbalance: request.imbalance,
+        vias: vias_between.iter().fold(0, |sum, &vias| sum.saturating_add(vias)),
+        cut_nets,
+        loads,
+        counts,
+        vias_between,
+        spans,
+    })
+}
+
+/// Each node's tier. The rows must name the request's nodes, in order.
+fn read_tiers(request: &Request, csv: &Text) -> Result<Vec<u16>> {
+    let fault = |cause: String| Error::check(cause, RUN_AGAIN);
+    let damaged = |error: csv::Error| fault(error.to_string()).at(csv.name());
+    let mut reader = csv::Reader::from_reader(csv.as_str().as_bytes());
+    if reader.headers().map_err(damaged)? != ["node", "tier"][..] {
+        return Err(fault("the header is not `node,tier`".into()).at(csv.place_of_line(1)));
+    }
+    let mut tiers = Vec::with_capacity(request.names.len());
+    let mut row = csv::StringRecord::new();
+    while reader.read_record(&mut row).map_err(damaged)? {
+        let name = unguard(&row[0]);
+        let cause = match (request.names.get(tiers.len()), row[1].parse::<u16>()) {
+            (None, _) => format!("the graph has only {} nodes", tiers.len()),
+            (Some(wanted), _) if wanted != name => {
+                format!("{} stands where {} belongs", quoted(name), quoted(wanted))
+            }
+            (_, Ok(tier)) if tier < request.tiers => {
+                tiers.push(tier);
+                continue;
+            }
+            _ => format!("{} is not a tier from 0 to {}", quoted(&row[1]), request.tiers - 1),
+        };
+        return Err(fault(cause).at(csv.place_of_line(row.position().map_or(0, |at| at.line() as usize))));
+    }
+    match request.names.get(tiers.len()) {
+        Some(name) => Err(fault(format!("the node {} has no tier", quoted(name))).at(csv.name())),
+        None => Ok(tiers),
+    }
+}

@@ -138,6 +138,7 @@ impl Hypergraph {
             nets.add(self.net_weight(net as usize), self.pins(net as usize).iter().filter_map(renumber));
         }
         let mut part = nets.over(nodes.iter().map(|&node| self.weights[node]).chain([0, 0]).collect());
+        nodes.iter().enumerate().for_each(|(at, &node)| part.fixed[at] = self.fixed[node]);
         part.fix(nodes.len(), 0);
         part.fix(nodes.len() + 1, 1);
         part
@@ -167,7 +168,7 @@ impl Hypergraph {
         self.total_weight.div_ceil(self.node_count().max(1) as u64)
     }
 
-    pub(super) fn fixed(&self, node: usize) -> Option<u8> {
+    pub(crate) fn fixed(&self, node: usize) -> Option<u8> {
         self.fixed[node]
     }
 

@@ -9,6 +9,8 @@ mod hypergraph;
 mod refine;
 mod separator;
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 pub(crate) use hypergraph::Hypergraph;
@@ -75,6 +77,22 @@ pub(crate) fn improve(
 ) -> Bisection {
     let start = Refiner::new(graph, capacity, side.clone()).finish();
     cross(graph, capacity, start, &side, random)
+}
+
+/// Merges nodes of the same group until at most `most` are left, or no more will merge. Returns the smaller
+/// graph and its groups.
+pub(crate) fn shrink(
+    graph: &Hypergraph,
+    groups: Vec<u8>,
+    most: usize,
+    random: &mut Random,
+) -> (Hypergraph, Vec<u8>) {
+    let (mut smaller, mut groups) = (Cow::Borrowed(graph), Some(groups));
+    while smaller.node_count() > most {
+        let Some(level) = coarsen(&smaller, &mut groups, random) else { break };
+        smaller = Cow::Owned(level.graph);
+    }
+    (smaller.into_owned(), groups.unwrap_or_default())
 }
 
 fn cross(
