@@ -55,6 +55,14 @@ impl Builder {
         self.origins[node as usize] as usize
     }
 
+    pub(crate) fn parent(&self, node: u32) -> Option<u32> {
+        some(self.parents[node as usize])
+    }
+
+    pub(crate) fn side(&self, node: u32) -> Option<Side> {
+        self.sides.get(node).copied()
+    }
+
     /// `node` as a message shows it.
     pub(crate) fn show(&self, node: u32) -> String {
         let named = (node as usize) < self.names.len();

@@ -1,5 +1,7 @@
 //! Boosted decision trees, and the way that each library takes a row through them.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
@@ -68,10 +70,10 @@ impl Features {
         }
     }
 
-    pub(crate) fn name(&self, feature: usize) -> String {
+    pub(crate) fn name(&self, feature: usize) -> Cow<'_, str> {
         match self {
-            Self::Count(_) | Self::AtLeast(_) => format!("f{feature}"),
-            Self::Named(names) | Self::Unordered(names) => names[feature].clone(),
+            Self::Count(_) | Self::AtLeast(_) => format!("f{feature}").into(),
+            Self::Named(names) | Self::Unordered(names) => names[feature].as_str().into(),
         }
     }
 }
@@ -188,6 +190,7 @@ impl Ensemble {
 
     /// What a node tests or holds, for people.
     pub(crate) fn label(&self, node: &Node) -> String {
+        const LONGEST_NAME: usize = 100;
         let number = |value: f64| match self.library {
             Library::Xgboost => format!("{:?}", value as f32),
             Library::Lightgbm => format!("{value:?}"),
@@ -196,7 +199,7 @@ impl Ensemble {
             Node::Leaf(value) => return number(*value),
             Node::Split(split) => split,
         };
-        let feature = self.features.name(split.feature);
+        let feature: String = self.features.name(split.feature).chars().take(LONGEST_NAME).collect();
         match (&split.test, self.library) {
             (Test::Among(categories), _) => format!("{feature} in {categories:?}"),
             (&Test::AtMost(threshold), Library::Xgboost) => {

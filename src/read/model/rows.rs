@@ -48,7 +48,7 @@ fn word(cell: &str) -> Option<f64> {
 
 /// The table, and the column of each feature: by name if the header has every name, else by position.
 fn find_table<'a>(text: &'a Text, features: &Features) -> Result<(Table<'a>, Vec<usize>)> {
-    let names: Vec<String> = (0..features.len()).map(|feature| features.name(feature)).collect();
+    let names: Vec<String> = (0..features.len()).map(|feature| features.name(feature).into()).collect();
     let find = |columns: &dyn Fn(&Table) -> Option<Vec<usize>>| {
         let table = Table::find(text, |table| columns(table).is_some())?;
         columns(&table).map(|columns| (table, columns))

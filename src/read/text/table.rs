@@ -124,10 +124,9 @@ impl<'a> Table<'a> {
 
     /// The column that has the earliest of `aliases` as its heading. Two such columns are an error.
     pub(crate) fn column(&self, aliases: Aliases) -> Result<Option<usize>> {
-        let keys: Vec<String> = self.header.iter().map(|heading| value::key(heading)).collect();
         for alias in aliases {
-            let alias_key = value::key(alias);
-            let mut found = (0..keys.len()).filter(|&column| keys[column] == alias_key);
+            let mut found =
+                (0..self.header.len()).filter(|&column| value::same_key(&self.header[column], alias));
             match (found.next(), found.next()) {
                 (None, _) => {}
                 (column, None) => return Ok(column),

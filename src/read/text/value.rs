@@ -2,16 +2,16 @@
 
 /// A heading reduced to its letters and digits in lower case, so that `Parent ID` matches `parent_id`.
 pub(crate) fn key(heading: &str) -> String {
-    heading.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    letters(heading).collect()
 }
 
-/// Whether `heading` has the same [`key`] as `alias`, which is ASCII.
-pub(crate) fn same_key(heading: &str, alias: &str) -> bool {
-    fn letters(text: &str) -> impl Iterator<Item = u8> {
-        let counts = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
-        text.bytes().filter(counts).map(|byte| byte.to_ascii_lowercase())
-    }
+/// Whether two headings have the same [`key`].
+pub(super) fn same_key(heading: &str, alias: &str) -> bool {
     letters(heading).eq(letters(alias))
+}
+
+fn letters(heading: &str) -> impl Iterator<Item = char> {
+    heading.chars().filter(|letter| letter.is_alphanumeric()).map(|letter| letter.to_ascii_lowercase())
 }
 
 /// A name without the fraction that a spreadsheet adds to a whole number: `7.0` and `7,00` are `7`.

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::listing::Role;
 use crate::error::quoted;
 use crate::read::text::{id, is_missing};
 use crate::tree::{Builder, Color, Side};
@@ -10,14 +11,20 @@ use crate::{Error, Result};
 /// The longest spelling of a `config` word. Reading a decimal number takes quadratic time.
 const MAX_CONFIG_LETTERS: usize = 1 << 16;
 
-pub(super) const NODE: &[&str] =
-    &["node", "node_id", "id", "child", "child_id", "node_name", "name", "vertex", "key", "child_name"];
+pub(super) const NODE: &[&str] = &["node", "node_id", "id", "node_name", "name", "vertex", "key"];
 pub(super) const PARENT: &[&str] =
     &["parent", "parent_id", "parent_node", "parent_name", "pid", "parent_key"];
-pub(super) const LEFT: &[&str] = &["left", "left_child", "left_id", "children_left", "lchild"];
-pub(super) const RIGHT: &[&str] = &["right", "right_child", "right_id", "children_right", "rchild"];
-pub(super) const SOURCE: &[&str] = &["parent", "parent_id", "source", "from", "src", "tail"];
-pub(super) const TARGET: &[&str] = &["child", "child_id", "target", "to", "dst", "head"];
+pub(super) const CHILD: &[&str] = &["child", "child_id", "child_node", "child_name"];
+pub(super) const LEFT: &[&str] =
+    &["left", "left_child", "left_id", "children_left", "left_children", "lchild"];
+pub(super) const RIGHT: &[&str] =
+    &["right", "right_child", "right_id", "children_right", "right_children", "rchild"];
+pub(super) const SOURCE: &[&str] = &["source", "from", "src", "tail"];
+pub(super) const TARGET: &[&str] = &["target", "to", "dst", "head"];
+
+/// The columns in which a node names another.
+pub(super) const LINKS: [(&[&str], Role); 3] =
+    [(PARENT, Role::Parent), (LEFT, Role::Child(Some(Side::Left))), (RIGHT, Role::Child(Some(Side::Right)))];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Field {
@@ -59,7 +66,7 @@ impl Field {
             Self::Color if is(&["black", "b", "1", "true"]) => builder.set_color(node, Some(Color::Black)),
             Self::Color if is(&["white", "w", "0", "false"]) => builder.set_color(node, Some(Color::White)),
             // Any other colour is there for a drawing. The node has none for bisection.
-            Self::Color => {}
+            Self::Color => builder.set_color(node, None),
             Self::Config => {
                 let fix = "write a whole number from 0 with all its digits, as in 42, 0x2a or 0b101010";
                 builder.set_config(node, Some(word(value).ok_or_else(|| unknown("a config word", fix))?));
@@ -76,17 +83,4 @@ fn word(text: &str) -> Option<BigUint> {
         _ => (text, 10),
     };
     (digits.len() <= MAX_CONFIG_LETTERS).then(|| BigUint::parse_bytes(digits.as_bytes(), radix))?
-}
-
-/// The node that `name` refers to, or `None` if it is a way to say "no node". A real name always wins.
-pub(super) fn refer(builder: &Builder, name: &str, role: &str) -> Result<Option<u32>> {
-    let plain = || id(name.trim());
-    match builder.find(name).or_else(|| builder.find(plain())) {
-        Some(node) => Ok(Some(node)),
-        None if is_missing(plain()) || ["-1", "0"].contains(&plain()) => Ok(None),
-        None => Err(Error::input(
-            format!("the {role} {} is not a node", quoted(name)),
-            format!("list that node too, or leave the {role} empty where there is none"),
-        )),
-    }
 }

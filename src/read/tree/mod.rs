@@ -1,12 +1,18 @@
 //! Reading a TREE argument: a generator, or a file in any of the tree formats.
 
+mod dot;
+mod edges;
 mod field;
+mod json;
+mod listing;
+mod model;
 mod newick;
 mod table;
 
 use std::path::Path;
 
-use super::text::Text;
+use super::model::is_model;
+use super::text::{Text, skip_comments};
 use crate::error::quoted;
 use crate::random::DEFAULT_SEED;
 use crate::tree::generate::{SHAPES, generate};
@@ -23,14 +29,31 @@ pub enum Format {
     /// Newick, alone or in a NEXUS file
     #[value(alias = "nwk", alias = "nexus")]
     Newick,
+    /// Graphviz DOT
+    #[value(alias = "gv", alias = "graphviz")]
+    Dot,
+    /// JSON, nested or flat
+    Json,
+    /// One tree of an XGBoost or LightGBM model
+    #[value(alias = "xgboost", alias = "lightgbm")]
+    Model,
 }
 
 impl Format {
     /// The format that the extension tells, else the one that the content shows.
     fn of(text: &Text) -> Self {
+        let content = text.as_str();
         match text.extension().as_str() {
-            "nwk" | "newick" => Self::Newick,
-            _ if text.as_str().trim_start().starts_with(['(', '[']) => Self::Newick,
+            "csv" | "tsv" => Self::Csv,
+            "nwk" | "newick" | "nhx" | "nex" | "nexus" => Self::Newick,
+            "dot" | "gv" => Self::Dot,
+            _ if is_model(text) => Self::Model,
+            "json" | "jsonl" => Self::Json,
+            _ if newick::is_nexus(content) => Self::Newick,
+            _ if dot::is_dot(text) => Self::Dot,
+            _ if newick::opens_tree(text) => Self::Newick,
+            _ if skip_comments(content).starts_with(['{', '[']) => Self::Json,
+            _ if content.trim_end().ends_with(';') && !table::has_header(text) => Self::Newick,
             _ => Self::Csv,
         }
     }
@@ -90,10 +113,46 @@ pub(crate) fn parse(text: &Text, options: &Options) -> Result<Tree> {
     read(text, options).map_err(|error| error.at(text.name()))
 }
 
+/// What a format's reader is asked for.
+struct Request<'a> {
+    text: &'a Text,
+    format: Format,
+    /// Which tree, from 1.
+    tree: usize,
+    root: Option<&'a str>,
+}
+
+impl Request<'_> {
+    fn place(&self, offset: usize) -> String {
+        match self.format {
+            Format::Csv => self.text.place_of_line(self.text.line_at(offset)),
+            _ => self.text.place(offset),
+        }
+    }
+
+    /// The node that `--root` names, by its name or else its label.
+    fn find_root(&self, builder: &Builder) -> Result<Option<u32>> {
+        let Some(name) = self.root else { return Ok(None) };
+        let nodes = builder.find(name).map_or_else(|| builder.labelled(name), |node| vec![node]);
+        let cause = match nodes[..] {
+            [node] => return Ok(Some(node)),
+            [] => format!("no node is called {}", quoted(name)),
+            _ => format!("{} nodes have the label {}", nodes.len(), quoted(name)),
+        };
+        Err(Error::input(cause, "give the name of one node").at("--root"))
+    }
+}
+
 /// What a format's reader found: the tree that was asked for, if it is there, and how many there are.
 struct Found {
     builder: Builder,
     trees: usize,
+}
+
+impl Found {
+    fn one(builder: Builder) -> Self {
+        Self { builder, trees: 1 }
+    }
 }
 
 fn read(text: &Text, options: &Options) -> Result<Tree> {
@@ -102,10 +161,14 @@ fn read(text: &Text, options: &Options) -> Result<Tree> {
     }
     let wanted = options.tree.unwrap_or(1);
     let format = options.format.unwrap_or_else(|| Format::of(text));
+    let request = Request { text, format, tree: wanted, root: options.root.as_deref() };
     let Found { builder, trees } = match format {
-        Format::Csv => Found { builder: table::read(text)?, trees: 1 },
-        Format::Newick => newick::read(text, wanted)?,
-    };
+        Format::Csv => table::read(&request).map(Found::one),
+        Format::Newick => newick::read(&request),
+        Format::Dot => dot::read(&request),
+        Format::Json => json::read(&request),
+        Format::Model => model::read(&request),
+    }?;
     if trees > 0 && !(1..=trees).contains(&wanted) {
         let cause = format!("there is no tree {wanted}: the file holds {trees}");
         return Err(Error::input(cause, format!("give --tree a number from 1 to {trees}")));
@@ -116,24 +179,10 @@ fn read(text: &Text, options: &Options) -> Result<Tree> {
             text.name()
         ));
     }
-    let root = options.root.as_deref().map(|name| find_root(&builder, name)).transpose()?;
-    let given = builder.len();
-    let tree = builder.finish(root, options.forest, |offset| match format {
-        Format::Csv => text.place_of_line(text.line_at(offset)),
-        _ => text.place(offset),
-    })?;
+    let (root, given) = (request.find_root(&builder)?, builder.len());
+    let tree = builder.finish(root, options.forest, |offset| request.place(offset))?;
     note_relays(tree.len() - given);
     Ok(tree)
-}
-
-fn find_root(builder: &Builder, name: &str) -> Result<u32> {
-    let nodes = builder.find(name).map_or_else(|| builder.labelled(name), |node| vec![node]);
-    let cause = match nodes[..] {
-        [node] => return Ok(node),
-        [] => format!("no node is called {}", quoted(name)),
-        _ => format!("{} nodes have the label {}", nodes.len(), quoted(name)),
-    };
-    Err(Error::input(cause, "give the name of one node").at("--root"))
 }
 
 fn note_relays(added: usize) {
@@ -142,3 +191,6 @@ fn note_relays(added: usize) {
         progress::note(format!("added {added} relay node{plural} under nodes with more than two children"));
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::Found;
+use super::{Found, Request};
 use crate::error::quoted;
-use crate::read::text::{Text, decimal};
+use crate::read::text::{MAX_FILE_BYTES, Text, decimal};
 use crate::tree::Builder;
 use crate::{Error, Result};
 
-/// Reads tree number `wanted`, and counts the others.
-pub(super) fn read(text: &Text, wanted: usize) -> Result<Found> {
+/// Reads the tree that is wanted, and counts the others.
+pub(super) fn read(request: &Request) -> Result<Found> {
+    let text = request.text;
     let mut reader = Reader { text, at: 0, translation: HashMap::new() };
     let mut found = Found { builder: Builder::default(), trees: 0 };
     let is_nexus = is_nexus(text.as_str());
@@ -19,13 +20,19 @@ pub(super) fn read(text: &Text, wanted: usize) -> Result<Found> {
     }
     while if is_nexus { reader.find_tree_command()? } else { reader.find_tree()? } {
         found.trees += 1;
-        if found.trees == wanted {
+        if found.trees == request.tree {
             found.builder = reader.tree()?;
         } else {
             reader.skip_past(b';')?;
         }
     }
     Ok(found)
+}
+
+/// Whether the first thing in `text`, after any comments, opens a tree.
+pub(super) fn opens_tree(text: &Text) -> bool {
+    let mut reader = Reader { text, at: 0, translation: HashMap::new() };
+    reader.find_tree().is_ok() && reader.rest().starts_with('(')
 }
 
 pub(super) fn is_nexus(content: &str) -> bool {
@@ -171,6 +178,8 @@ impl<'a> Reader<'a> {
     fn tree(&mut self) -> Result<Builder> {
         let mut builder = Builder::default();
         let mut open: Vec<u32> = Vec::new();
+        let (mut label_bytes, most_label_bytes) =
+            (0, MAX_FILE_BYTES.min(64 * self.text.as_str().len() as u64));
         loop {
             self.peek()?;
             let node = builder.add(self.at)?;
@@ -182,7 +191,14 @@ impl<'a> Reader<'a> {
                 continue;
             }
             let label = self.label()?;
-            builder.set_label(node, self.translation.get(&label).unwrap_or(&label));
+            let label = self.translation.get(&label).unwrap_or(&label);
+            label_bytes += label.len() as u64;
+            if label_bytes > most_label_bytes {
+                return Err(
+                    self.fault("the translated names repeat too often", "put each taxon in a tree once")
+                );
+            }
+            builder.set_label(node, label);
             self.skip_lengths()?;
             while let (Some(b')'), Some(&node)) = (self.peek()?, open.last()) {
                 self.at += 1;

@@ -1,57 +1,96 @@
-//! Trees in tables: `node,parent`, `node,left,right`, and `parent,child` edge lists.
+//! Trees in tables: `node,parent`, `node,left,right`, and edge lists.
 
-use super::field::{Field, LEFT, NODE, PARENT, RIGHT, refer};
+use super::Request;
+use super::field::{CHILD, Field, LINKS, NODE, PARENT, SOURCE, TARGET};
+use super::listing::Listing;
+use crate::error::quoted;
 use crate::read::text::{Row, Table, Text};
-use crate::tree::{Builder, Strings};
+use crate::tree::Builder;
 use crate::{Error, Result};
 
 /// How a placement.csv starts. Its names are taken letter for letter.
 const OUR_HEADER: &str = "node,label,parent,side,relay,";
 
-pub(super) fn read(text: &Text) -> Result<Builder> {
-    let (mut table, [node, parent]) = Table::with_columns(text, [NODE, PARENT])?;
-    let exact = text.as_str().starts_with(OUR_HEADER);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shape {
+    /// A row for each node, which names its parent or its children.
+    Nodes,
+    /// A row for each edge.
+    Edges { directed: bool },
+}
+
+impl Shape {
+    fn of(table: &Table) -> Option<Self> {
+        let [(parent, _), (left, _), (right, _)] = LINKS;
+        if table.has(PARENT) && table.has(CHILD) && !table.has(&["node"]) {
+            Some(Self::Edges { directed: true })
+        } else if table.has(NODE) && (table.has(parent) || (table.has(left) && table.has(right))) {
+            Some(Self::Nodes)
+        } else {
+            (table.has(SOURCE) && table.has(TARGET)).then_some(Self::Edges { directed: false })
+        }
+    }
+}
+
+fn find(text: &Text) -> Option<(Table<'_>, Shape)> {
+    let table = Table::find(text, |table| Shape::of(table).is_some())?;
+    Shape::of(&table).map(|shape| (table, shape))
+}
+
+pub(super) fn has_header(text: &Text) -> bool {
+    find(text).is_some()
+}
+
+pub(super) fn read(request: &Request) -> Result<Builder> {
+    let (mut table, shape) = find(request.text).ok_or_else(|| no_header(request.text))?;
+    let exact = request.text.as_str().starts_with(OUR_HEADER);
     if exact {
         table.keep_spaces();
     }
-    let fields = Fields::of(&table, node)?;
-    let mut builder = Builder::default();
-    let mut parents = Strings::default();
-    while let Some(row) = table.next_row()? {
+    let column = |aliases| table.column(aliases).map(Option::unwrap_or_default);
+    let (node, from) = match shape {
+        Shape::Nodes => (column(NODE)?, None),
+        Shape::Edges { directed: true } => (column(CHILD)?, Some(column(PARENT)?)),
+        Shape::Edges { directed: false } => (column(TARGET)?, Some(column(SOURCE)?)),
+    };
+    let links = present(&table, LINKS, node)?;
+    let fields = present(&table, Field::ALL.map(|field| (field.aliases(), field)), node)?;
+    let mut listing = Listing::default();
+    let mut list = |row: Row| {
         let name = if exact { row.text(node) } else { row.id(node) };
-        let added = builder.named(name, row.offset()).map_err(|error| error.at(row.place()))?;
-        if added as usize != parents.len() {
-            let cause = format!("node {} is listed twice", builder.show(added));
-            return Err(Error::input(cause, "give each node one row").at(row.place()));
-        }
-        fields.set(&mut builder, added, row)?;
-        parents.push(row.text(parent));
+        let node = match from {
+            Some(from) => listing.edge(row.id(from), name, row.offset())?,
+            None => {
+                let node = listing.node(name, row.offset())?;
+                links.iter().for_each(|&(column, role)| listing.refer(node, role, row.text(column)));
+                node
+            }
+        };
+        fields.iter().try_for_each(|&(column, field)| field.set(&mut listing.builder, node, row.text(column)))
+    };
+    while let Some(row) = table.next_row()? {
+        list(row).map_err(|error| error.at(row.place()))?;
     }
-    for (child, name) in (0..).zip(parents.iter()) {
-        let parent = refer(&builder, name, "parent");
-        if let Some(parent) = parent.map_err(|error| error.at(table.place_of(builder.origin(child))))? {
-            builder.link(parent, child)?;
-        }
-    }
-    Ok(builder)
+    listing.finish(shape == Shape::Edges { directed: true }, request)
 }
 
-/// The optional columns that a table has.
-struct Fields(Vec<(Field, usize)>);
-
-impl Fields {
-    fn of(table: &Table, node: usize) -> Result<Self> {
-        let mut found = Vec::new();
-        for field in Field::ALL {
-            let column = table.column(field.aliases())?.filter(|&column| column != node);
-            found.extend(column.map(|column| (field, column)));
-        }
-        Ok(Self(found))
+/// Those of the optional columns that the table has, apart from the column `node`.
+fn present<T, const N: usize>(
+    table: &Table,
+    wanted: [(&[&str], T); N],
+    node: usize,
+) -> Result<Vec<(usize, T)>> {
+    let mut found = Vec::new();
+    for (aliases, meaning) in wanted {
+        found.extend(table.column(aliases)?.filter(|&column| column != node).map(|column| (column, meaning)));
     }
+    Ok(found)
+}
 
-    fn set(&self, builder: &mut Builder, node: u32, row: Row) -> Result<()> {
-        let mut fields = self.0.iter();
-        let outcome = fields.try_for_each(|&(field, column)| field.set(builder, node, row.text(column)));
-        outcome.map_err(|error| error.at(row.place()))
-    }
+fn no_header(text: &Text) -> Error {
+    let (_, first) = text.lines().find(|(_, line)| !line.is_empty()).unwrap_or_default();
+    Error::input(
+        format!("no header has the columns node,parent; the file starts {}", quoted(first)),
+        "start a table with node,parent or parent,child or node,left,right; for another format, give --format",
+    )
 }
