@@ -19,3 +19,5 @@ mod verify;
 
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
+#[cfg(fuzzing)]
+pub use read::fuzz::fuzz;
