@@ -1,5 +1,6 @@
 //! Weighted graphs and hypergraphs with named nodes: the input of the 3D engines.
 
+pub(crate) mod design;
 pub(crate) mod generate;
 
 use std::borrow::Cow;

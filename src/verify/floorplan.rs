@@ -1,1 +1,246 @@
-//! Checks a written floorplan result.
+//! Checks floorplan.json against the modules that were asked for, from its coordinates alone.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::saved::{self, RUN_AGAIN};
+use crate::error::quoted;
+use crate::graph::design::{Cuboid, Design, Shape};
+use crate::{Error, Result};
+
+/// The `format` of floorplan.json and request.json.
+pub(crate) const FORMAT: u32 = 1;
+
+/// The relative error that any length, volume or ratio may have.
+const TOLERANCE: f64 = 1e-9;
+
+/// request.json: what was asked for. `aspect` limits the outline's longest side, in shortest sides.
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub(crate) enum Request {
+    Cuboids { format: u32, aspect: f64, cuboids: Vec<Cuboid> },
+    Stack { format: u32, aspect: f64, tiers: u16, outline: Option<[f64; 2]>, design: Design },
+}
+
+/// The geometry in floorplan.json.
+#[derive(Deserialize)]
+pub(crate) struct Floorplan {
+    size: [f64; 3],
+    modules: Vec<Module>,
+    cuts: Vec<Cut>,
+    /// Set where the outline gives up its aspect to keep the bound on dead space.
+    #[serde(default)]
+    aspect_waived: bool,
+    #[serde(default)]
+    figures: Value,
+}
+
+#[derive(Deserialize)]
+struct Module {
+    name: String,
+    at: [f64; 3],
+    size: [f64; 3],
+}
+
+#[derive(Deserialize)]
+struct Cut {
+    axis: Axis,
+    at: f64,
+    low: Part,
+    high: Part,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Part {
+    Module(usize),
+    Cut(usize),
+}
+
+/// Checks the result in `dir`, and returns its figures.
+pub(crate) fn check(dir: &Path) -> Result<Value> {
+    let request = saved::json(dir, "request.json", FORMAT)?;
+    let plan: Floorplan = saved::json(dir, "floorplan.json", FORMAT)?;
+    let checked = measure(&request, &plan)
+        .and_then(|figures| saved::compare(&plan.figures, &figures).map(|()| figures));
+    checked.map_err(|error| error.at(dir.join("floorplan.json").display()))
+}
+
+/// The figures of `plan`, if it is an answer to `request`.
+pub(crate) fn measure(request: &Request, plan: &Floorplan) -> Result<Value> {
+    for module in &plan.modules {
+        let inside = |axis: usize| {
+            let (start, length, side) = (module.at[axis], module.size[axis], plan.size[axis]);
+            length > 0.0 && start >= -TOLERANCE * side && at_most(start + length, side)
+        };
+        need((0..3).all(inside), || format!("{} does not lie inside the outline", quoted(&module.name)))?;
+    }
+    let figures = match request {
+        Request::Cuboids { aspect, cuboids, .. } => measure_cuboids(cuboids, *aspect, plan),
+        Request::Stack { aspect, tiers, outline, design, .. } => {
+            need(plan.size[2] == f64::from(*tiers), || format!("the outline is not {tiers} tiers high"))?;
+            match outline {
+                Some(outline) => {
+                    need(plan.size[..2] == *outline, || "the outline is not the one asked for".into())
+                }
+                None => need_aspect(&plan.size[..2], *aspect),
+            }?;
+            measure_stack(design, plan)
+        }
+    }?;
+    check_cuts(plan).map(|()| figures)
+}
+
+fn need(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::check(fault(), RUN_AGAIN)) }
+}
+
+fn at_most(value: f64, limit: f64) -> bool {
+    value <= limit * (1.0 + TOLERANCE)
+}
+
+fn equal(a: f64, b: f64) -> bool {
+    at_most(a, b) && at_most(b, a)
+}
+
+fn aspect_of(sides: &[f64]) -> f64 {
+    sides.iter().copied().fold(0.0, f64::max) / sides.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+fn need_aspect(outline: &[f64], limit: f64) -> Result<()> {
+    let aspect = aspect_of(outline);
+    need(at_most(aspect, limit), || format!("the outline's aspect ratio is {aspect}, above {limit}"))
+}
+
+fn need_names<'a>(plan: &Floorplan, names: impl ExactSizeIterator<Item = &'a str>) -> Result<()> {
+    let (found, wanted) = (plan.modules.len(), names.len());
+    need(found == wanted && found > 0, || format!("there are {found} modules, and {wanted} were asked for"))?;
+    plan.modules.iter().zip(names).try_for_each(|(module, name)| {
+        need(module.name == name, || {
+            format!("{} stands where {} belongs", quoted(&module.name), quoted(name))
+        })
+    })
+}
+
+/// The cuts must form a tree over all the modules, and each must lie between its two sides. So nothing overlaps.
+fn check_cuts(plan: &Floorplan) -> Result<()> {
+    type Bounds = Option<[[f64; 2]; 3]>;
+    let extent =
+        |module: &Module| Some([0, 1, 2].map(|axis| [module.at[axis], module.at[axis] + module.size[axis]]));
+    let mut modules: Vec<Bounds> = plan.modules.iter().map(extent).collect();
+    let mut cuts: Vec<Bounds> = vec![None; plan.cuts.len()];
+    need(cuts.len() + 1 == modules.len(), || {
+        format!("{} cuts cannot part {} modules", cuts.len(), modules.len())
+    })?;
+    for (index, cut) in plan.cuts.iter().enumerate().rev() {
+        let [low, high] = [cut.low, cut.high].map(|part| match part {
+            Part::Module(module) => modules.get_mut(module)?.take(),
+            Part::Cut(later) => cuts.get_mut(later)?.take(),
+        });
+        let (low, high) = low
+            .zip(high)
+            .ok_or_else(|| Error::check(format!("cut {index} breaks the slicing tree"), RUN_AGAIN))?;
+        let axis = cut.axis as usize;
+        let slack = TOLERANCE * plan.size[axis];
+        need(low[axis][1] <= cut.at + slack && cut.at <= high[axis][0] + slack, || {
+            format!("cut {index} does not part its modules: they overlap, or the plan is not slicing")
+        })?;
+        cuts[index] =
+            Some([0, 1, 2].map(|axis| [low[axis][0].min(high[axis][0]), low[axis][1].max(high[axis][1])]));
+    }
+    Ok(())
+}
+
+fn measure_cuboids(cuboids: &[Cuboid], aspect: f64, plan: &Floorplan) -> Result<Value> {
+    need_names(plan, cuboids.iter().map(|cuboid| cuboid.name.as_str()))?;
+    let (mut total, mut largest, mut flexibility, mut module_aspect) = (0.0, 0f64, f64::INFINITY, 0f64);
+    for (module, Cuboid { name, volume: wanted, flexibility: limit }) in plan.modules.iter().zip(cuboids) {
+        let (volume, aspect) = (module.size.iter().product(), aspect_of(&module.size));
+        need(equal(volume, *wanted), || format!("{} has the volume {volume}, not {wanted}", quoted(name)))?;
+        need(at_most(aspect, *limit), || {
+            format!("{} has the aspect ratio {aspect}, above {limit}", quoted(name))
+        })?;
+        total += wanted;
+        (largest, flexibility, module_aspect) =
+            (largest.max(*wanted), flexibility.min(*limit), module_aspect.max(aspect));
+    }
+    let root = flexibility.cbrt().round();
+    let root = if root.powi(3) > flexibility { root - 1.0 } else { root };
+    let bound = (4.0 * largest / total / flexibility.powi(2)).cbrt().min(1.0 / root.max(2.0));
+    let dead_space = plan.size.iter().product::<f64>() / total - 1.0;
+    need(dead_space <= bound + 2.0 * TOLERANCE, || {
+        format!("the dead space is {dead_space}, above the bound {bound}")
+    })?;
+    if !plan.aspect_waived {
+        need_aspect(&plan.size, aspect)?;
+    }
+    Ok(json!({
+        "modules": cuboids.len(),
+        "size": plan.size,
+        "dead_space": if dead_space < 1e-11 { 0.0 } else { dead_space },
+        "bound": bound,
+        "outline_aspect": aspect_of(&plan.size),
+        "module_aspect": module_aspect,
+    }))
+}
+
+fn measure_stack(design: &Design, plan: &Floorplan) -> Result<Value> {
+    need_names(plan, design.blocks.iter().map(|block| block.name.as_str()))?;
+    let [width, depth, tiers] = plan.size;
+    let (mut counts, mut areas) = (vec![0; tiers as usize], vec![0.0; tiers as usize]);
+    let mut points = Vec::new();
+    for (Module { name, at, size: [w, d, height] }, block) in plan.modules.iter().zip(&design.blocks) {
+        need(at[2].fract() == 0.0 && *height == 1.0, || {
+            format!("{} does not lie on one tier", quoted(name))
+        })?;
+        let keeps_shape = match block.shape {
+            Shape::Hard([a, b]) => equal(*w, a) && equal(*d, b) || equal(*w, b) && equal(*d, a),
+            Shape::Soft { area, aspect: [least, most] } => {
+                equal(w * d, area) && at_most(least, w / d) && at_most(w / d, most)
+            }
+        };
+        need(keeps_shape, || format!("{} cannot be {w} by {d}", quoted(name)))?;
+        counts[at[2] as usize] += 1;
+        areas[at[2] as usize] += w * d;
+        points.push([at[0] + w / 2.0, at[1] + d / 2.0, at[2]]);
+    }
+    points.extend(
+        design.terminals.iter().map(|terminal| [terminal.at[0] * width, terminal.at[1] * depth, 0.0]),
+    );
+    need(design.nets.iter().flatten().all(|&pin| pin < points.len()), || {
+        "the saved nets are damaged".into()
+    })?;
+
+    let mut wire_length = 0.0;
+    let mut vias_between = vec![0u64; counts.len() - 1];
+    for net in design.nets.iter().filter(|net| !net.is_empty()) {
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let along = net.iter().map(|&pin| points[pin][axis]);
+            along.clone().fold(f64::MAX, f64::min)..along.fold(f64::MIN, f64::max)
+        });
+        wire_length += x.end - x.start + y.end - y.start;
+        vias_between[z.start as usize..z.end as usize].iter_mut().for_each(|vias| *vias += 1);
+    }
+    Ok(json!({
+        "modules": design.blocks.len(),
+        "terminals": design.terminals.len(),
+        "nets": design.nets.len(),
+        "size": plan.size,
+        "dead_space": (1.0 - areas.iter().sum::<f64>() / (width * depth * tiers)).max(0.0),
+        "wire_length": wire_length,
+        "vias": vias_between.iter().sum::<u64>(),
+        "vias_between": vias_between,
+        "counts": counts,
+        "areas": areas,
+    }))
+}
