@@ -47,6 +47,8 @@ pub(super) fn coarsen(
         nets.add(graph.net_weight(net), graph.pins(net).iter().map(|&pin| cluster[pin as usize] as usize));
     }
     let mut coarse = nets.merged().over(weights);
+    coarse.members.fill(0);
+    (0..count).for_each(|node| coarse.members[cluster[node] as usize] += graph.members[node]);
     for (at, &node) in leaders.iter().enumerate() {
         if let Some(side) = graph.fixed(node) {
             coarse.fix(at, side);
@@ -64,8 +66,9 @@ struct Clustering<'a> {
     heaviest: u64,
     /// The node that stands for each node's cluster.
     leader: Vec<u32>,
-    /// The weight of each leader's cluster.
+    /// The weight of each leader's cluster, and how many of the finest graph's nodes it holds.
     weight: Vec<u64>,
+    members: Vec<u32>,
     /// The current node's tie to each of the leaders in `rated`, and 0 for the others.
     tie: Vec<f32>,
     rated: Vec<u32>,
@@ -80,6 +83,7 @@ impl<'a> Clustering<'a> {
             heaviest: (3 * graph.total_weight()).div_ceil(COARSEST as u64),
             leader: (0..count as u32).collect(),
             weight: (0..count).map(|node| graph.weight(node)).collect(),
+            members: graph.members.clone(),
             tie: vec![0.0; count],
             rated: Vec::new(),
         }
@@ -106,6 +110,7 @@ impl<'a> Clustering<'a> {
             if let Some(leader) = partner {
                 self.leader[node] = leader as u32;
                 self.weight[leader] += self.weight[node];
+                self.members[leader] += self.members[node];
                 (alone[node], alone[leader]) = (false, false);
                 left -= 1;
             }
@@ -123,7 +128,8 @@ impl<'a> Clustering<'a> {
             && self.graph.fixed(leader).is_none()
     }
 
-    /// The cluster with the strongest tie to `node` for its weight, among those that `node` may join.
+    /// The cluster with the strongest tie to `node` for its size, among those that `node` may join. Size counts
+    /// members: by weight, a netlist's macros would merge last, and its small cells far too much.
     fn strongest(&mut self, node: usize, random: &mut Random) -> Option<usize> {
         self.rated.drain(..).for_each(|leader| self.tie[leader as usize] = 0.0);
         for &net in self.graph.nets(node) {
@@ -143,7 +149,7 @@ impl<'a> Clustering<'a> {
         let mut best = (0.0, None);
         for leader in self.rated.iter().map(|&leader| leader as usize) {
             let jitter = 1.0 + 0.05 * random.unit() as f32;
-            let rating = jitter * self.tie[leader] / (self.weight[leader].max(1) as f32).sqrt();
+            let rating = jitter * self.tie[leader] / (self.members[leader] as f32).sqrt();
             if rating > best.0 && self.may_join(node, leader) {
                 best = (rating, Some(leader));
             }

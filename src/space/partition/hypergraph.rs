@@ -37,6 +37,8 @@ impl Lists {
 pub(crate) struct Hypergraph {
     weights: Vec<u64>,
     total_weight: u64,
+    /// How many nodes were merged into each.
+    pub(super) members: Vec<u32>,
     fixed: Vec<Option<u8>>,
     net_weights: Vec<u64>,
     pins: Lists,
@@ -88,6 +90,7 @@ impl Nets {
     pub(super) fn over(self, weights: Vec<u64>) -> Hypergraph {
         Hypergraph {
             total_weight: weights.iter().sum(),
+            members: vec![1; weights.len()],
             fixed: vec![None; weights.len()],
             nets: self.pins.transposed(weights.len()),
             weights,
