@@ -1,0 +1,244 @@
+//! Filling as few chips as the pins and ports allow.
+//!
+//! The tree is carved once, trusting that every chip can be seated. The chips are then seated in parallel, and
+//! those that cannot be are carved again with a check. If slots are left empty, a large-neighbourhood search takes a
+//! few chips apart at a time and carves them anew, until the last chip has drained into the gaps.
+
+use rayon::prelude::*;
+
+use super::Forest;
+use super::carve::Carver;
+use super::knapsack::{Room, Tactics};
+use crate::progress::Progress;
+use crate::random::Random;
+
+/// The chips to fill, numbered from 0 without end.
+pub(crate) trait Stock: Sync {
+    /// A chip with its nodes in place.
+    type Loaded: Send;
+
+    fn room(&self, chip: usize) -> Room;
+
+    /// Puts nodes that fit the chip's room onto it, if its insides allow. It must take an empty forest, and a sound
+    /// chip must take a single node.
+    fn load(&self, chip: usize, nodes: &Forest) -> Option<Self::Loaded>;
+}
+
+struct Filled<L> {
+    places: Vec<u32>,
+    links: u32,
+    loaded: L,
+}
+
+struct Trial {
+    /// The slots left empty.
+    empty: usize,
+    is_hopeful: bool,
+}
+
+pub(crate) struct Filler<'a, S> {
+    forest: &'a Forest,
+    stock: &'a S,
+    /// The slots of a sound chip.
+    slots: usize,
+    /// The chips that the nodes would fill if there were pins enough.
+    fewest: usize,
+    random: Random,
+}
+
+/// A price at which no number of stubs is worth an empty slot.
+const EXACT: f32 = 0.05;
+
+/// Enough for most trees, and quick.
+const PLAIN: Tactics = Tactics { stub_price: EXACT, reach: 0.0, noise: 0.0 };
+
+/// The last chips, which every round of the search for gaps takes apart.
+const TAIL: usize = 2;
+
+impl<'a, S: Stock> Filler<'a, S> {
+    pub(crate) fn new(forest: &'a Forest, stock: &'a S, slots: usize, fewest: usize, seed: u64) -> Self {
+        Self { forest, stock, slots, fewest, random: Random::new(seed) }
+    }
+
+    /// The best packing found.
+    pub(crate) fn fill(self) -> Vec<S::Loaded> {
+        let mut chips = self.carve(PLAIN, usize::MAX);
+        if !self.is_near(chips.len() - self.fewest, self.fewest) {
+            let careful = self.carve(self.audition().0, usize::MAX);
+            chips = std::cmp::min_by_key(chips, careful, Vec::len);
+        }
+        self.finish(chips)
+    }
+
+    /// The packing of [`Filler::fill`] if it takes the fewest chips. This gives up early where that is out of reach.
+    pub(crate) fn fill_fewest(self) -> Option<Vec<S::Loaded>> {
+        let fewest = self.fewest;
+        (self.trial(PLAIN).is_hopeful || self.audition().1)
+            .then(|| self.fill())
+            .filter(|chips| chips.len() <= fewest)
+    }
+
+    /// Whether the search for gaps has a fair chance to save `extra` chips out of `chips`.
+    fn is_near(&self, extra: usize, chips: usize) -> bool {
+        extra <= 2 + chips / 2000
+    }
+
+    fn pool(&self) -> usize {
+        8 * self.slots.max(32)
+    }
+
+    /// Carves at most `limit` chips.
+    fn carve(&self, tactics: Tactics, limit: usize) -> Vec<Vec<u32>> {
+        let progress = Progress::new("carving", self.forest.len());
+        let (mut carver, mut random) = (Carver::new(self.forest, self.pool(), tactics), self.random.clone());
+        let mut chips = Vec::with_capacity(self.fewest.min(limit));
+        while !carver.is_done() && chips.len() < limit {
+            let places = carver.next(self.stock.room(chips.len()), &mut random, &mut |_| true);
+            progress.advance(places.len());
+            chips.push(places);
+        }
+        chips
+    }
+
+    /// Carves a sample of the tree.
+    fn trial(&self, tactics: Tactics) -> Trial {
+        let chips = self.carve(tactics, (50_000 / self.slots).max(64));
+        let slots: usize = (0..chips.len()).map(|chip| self.stock.room(chip).slots as usize).sum();
+        let empty = slots - chips.iter().map(Vec::len).sum::<usize>();
+        Trial { empty, is_hopeful: self.is_near(empty / self.slots / 2, chips.len()) }
+    }
+
+    /// The tactics that do best on a sample, and whether they give hope of the fewest chips.
+    fn audition(&self) -> (Tactics, bool) {
+        let careful = Tactics { reach: 2.0, ..PLAIN };
+        let first = self.trial(careful);
+        if first.empty < self.slots {
+            return (careful, true);
+        }
+        // With very few pins it pays to leave slots empty, and keep the stubs down.
+        let priced = [200.0, 50.0, 12.0, 3.0]
+            .map(|share| Tactics { stub_price: self.slots as f32 / share, ..careful });
+        let trials: Vec<_> = priced.into_par_iter().map(|tactics| (tactics, self.trial(tactics))).collect();
+        let better = |best: (Tactics, Trial), next: (Tactics, Trial)| {
+            if next.1.empty < best.1.empty { next } else { best }
+        };
+        let (tactics, trial) = trials.into_iter().fold((careful, first), better);
+        (tactics, trial.is_hopeful)
+    }
+
+    fn load(&self, chip: usize, places: Vec<u32>) -> Result<Filled<S::Loaded>, Vec<u32>> {
+        let nodes = self.forest.subset(&places);
+        let Some(loaded) = self.stock.load(chip, &nodes) else { return Err(places) };
+        Ok(Filled { places, links: nodes.outside_links(), loaded })
+    }
+
+    fn finish(mut self, carved: Vec<Vec<u32>>) -> Vec<S::Loaded> {
+        let progress = Progress::new("routing", carved.len());
+        let load = |(chip, places)| (self.load(chip, places), progress.advance(1)).0;
+        let tried: Vec<_> = carved.into_par_iter().enumerate().map(load).collect();
+        drop(progress);
+
+        let homeless: Vec<u32> =
+            tried.iter().filter_map(|chip| chip.as_ref().err()).flatten().copied().collect();
+        let open: Vec<usize> = (0..tried.len()).filter(|&chip| tried[chip].is_err()).collect();
+        let rooms = open.iter().copied().chain(tried.len()..);
+        let mut again =
+            self.recarve(homeless, rooms, open.len(), Tactics { reach: 2.0, ..PLAIN }).into_iter();
+        let mut chips: Vec<_> =
+            tried.into_iter().filter_map(|chip| chip.ok().or_else(|| again.next())).collect();
+        chips.extend(again);
+
+        self.close_gaps(&mut chips);
+        chips.into_iter().map(|chip| chip.loaded).collect()
+    }
+
+    /// Carves the members at `places` into `rooms`, until none is left and `least` rooms have been visited.
+    fn recarve(
+        &mut self,
+        mut places: Vec<u32>,
+        rooms: impl Iterator<Item = usize>,
+        least: usize,
+        tactics: Tactics,
+    ) -> Vec<Filled<S::Loaded>> {
+        places.sort_unstable();
+        let part = self.forest.subset_by_place(&places);
+        let (mut carver, mut random) =
+            (Carver::new(&part, 3 * self.pool(), tactics), Random::new(self.random.bits()));
+        let mut chips = Vec::new();
+        for chip in rooms {
+            if carver.is_done() && chips.len() >= least {
+                break;
+            }
+            carver.next(self.stock.room(chip), &mut random, &mut |chosen| {
+                let mut places: Vec<u32> = chosen.iter().map(|&at| part[at as usize].node).collect();
+                places.sort_unstable();
+                self.load(chip, places).map(|filled| chips.push(filled)).is_ok()
+            });
+        }
+        chips
+    }
+
+    fn close_gaps(&mut self, chips: &mut Vec<Filled<S::Loaded>>) {
+        // Effort is counted in nodes carved again.
+        let budget = (400_000 + self.forest.len() / 2 + 200 * self.slots).min(1000 * self.forest.len());
+        let progress = Progress::new("closing gaps", budget);
+        let mut spent = 0;
+        loop {
+            while chips.last().is_some_and(|chip| chip.places.is_empty()) {
+                chips.pop();
+            }
+            if chips.len() <= self.fewest || spent >= budget {
+                return;
+            }
+            let chosen = self.neighbourhood(chips);
+            let places: Vec<u32> =
+                chosen.iter().flat_map(|&chip| chips[chip].places.iter().copied()).collect();
+            let nodes = places.len();
+            spent += nodes + 16;
+            progress.advance(nodes + 16);
+            let tactics = self.random_tactics();
+            let new = self.recarve(places, chosen.iter().copied(), chosen.len(), tactics);
+
+            let is_whole = new.iter().map(|chip| chip.places.len()).sum::<usize>() == nodes;
+            let strands = |(&chip, new): (&usize, &Filled<_>)| {
+                chip + TAIL < chips.len() && new.places.is_empty() && !chips[chip].places.is_empty()
+            };
+            let is_no_worse = cost(new.iter()) <= cost(chosen.iter().map(|&chip| &chips[chip]));
+            if is_whole && is_no_worse && !chosen.iter().zip(&new).any(strands) {
+                chosen.into_iter().zip(new).for_each(|(chip, new)| chips[chip] = new);
+            }
+        }
+    }
+
+    fn random_tactics(&mut self) -> Tactics {
+        let mut sometimes = |odds, most: f32| {
+            if self.random.below(odds) == 0 { most * self.random.unit() as f32 } else { 0.0 }
+        };
+        Tactics {
+            stub_price: EXACT + sometimes(4, self.slots as f32 / 16.0),
+            reach: sometimes(2, 6.0),
+            noise: 0.3,
+        }
+    }
+
+    /// The last chips, a few with gaps and their neighbours, and a few others; in order.
+    fn neighbourhood(&mut self, chips: &[Filled<S::Loaded>]) -> Vec<usize> {
+        let count = chips.len();
+        let mut chosen: Vec<usize> = (count.saturating_sub(TAIL)..count).collect();
+        for _ in 0..1 + self.random.below(3) {
+            let start = self.random.below(count);
+            let has_gap = |&chip: &usize| chips[chip].places.len() < self.stock.room(chip).slots as usize;
+            let gap = (start..count).chain(0..start).find(has_gap).unwrap_or(start);
+            chosen.extend([gap, gap.saturating_sub(1 + self.random.below(8))]);
+        }
+        chosen.extend((0..self.random.below(8)).map(|_| self.random.below(count)));
+        chosen.sort_unstable();
+        chosen.dedup();
+        chosen
+    }
+}
+
+/// What the search for gaps lowers: the nodes on the last chip, and then the links between chips.
+fn cost<'a, L: 'a>(chips: impl Iterator<Item = &'a Filled<L>>) -> (usize, u32) {
+    chips.fold((0, 0), |(_, links), chip| (chip.places.len(), links + chip.links))
+}
