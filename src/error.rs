@@ -67,6 +67,12 @@ impl Error {
         self
     }
 
+    /// The same error as the fault of a result that was being checked.
+    #[must_use]
+    pub(crate) fn into_check(self) -> Self {
+        Self { kind: ErrorKind::Check, ..self }
+    }
+
     pub(crate) fn cause(&self) -> &str {
         &self.cause
     }

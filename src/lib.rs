@@ -8,6 +8,7 @@ mod error;
 mod folder;
 mod graph;
 mod machine;
+mod pack;
 mod pe;
 mod progress;
 mod random;

@@ -1,11 +1,110 @@
 //! A tree on chips: where each node sits, which points are shot, and how the board is wired.
+//!
+//! Each chip type has its router in the file of its name.
+
+mod ab;
+mod c;
+mod d;
+mod e;
+mod f;
+mod figures;
+mod lean;
+mod perfect;
+mod permute;
+mod row;
+mod tour;
+mod trace;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
+use rayon::prelude::*;
 
-use crate::chip::{Chip, Defects, Design};
+use crate::chip::{Chip, ChipType, Defects, Design, Spec};
+use crate::error::quoted;
 use crate::tree::Tree;
+use crate::{Error, Result};
+pub(crate) use figures::{Bound, ChipFigures, Figures};
+
+/// What to assemble, and on what.
+pub(crate) struct Order {
+    pub(crate) tree: Arc<Tree>,
+    /// Tracks that are left out are chosen to suit the tree.
+    pub(crate) spec: Spec,
+    /// Whether to choose the fewest pins that waste no chip.
+    pub(crate) fewest_pins: bool,
+    pub(crate) defects: Defects,
+    pub(crate) seed: u64,
+}
+
+/// What each chip type's router provides.
+struct Router {
+    assemble: fn(&Order) -> Result<Assembly>,
+    /// What the paper promises for an assembly with these figures.
+    bounds: fn(&Figures) -> Vec<Bound>,
+}
+
+fn router(chip: ChipType) -> Router {
+    match chip {
+        ChipType::Lean => lean::ROUTER,
+        ChipType::F => f::ROUTER,
+        ChipType::E => e::ROUTER,
+        ChipType::D => d::ROUTER,
+        ChipType::C => c::ROUTER,
+        ChipType::Ab => ab::ROUTER,
+    }
+}
+
+impl Order {
+    pub(crate) fn assemble(&self) -> Result<Assembly> {
+        self.spec.check()?;
+        self.check_words()?;
+        if self.fewest_pins && self.spec.chip != ChipType::Lean {
+            let cause = format!("the pins of a {} chip cannot be chosen to suit a tree", self.spec.chip);
+            return Err(Error::input(cause, "leave out --pins, or use --chip lean").at("--pins"));
+        }
+        let mut assembly = (router(self.spec.chip).assemble)(self)?;
+        self.defects.check(&assembly.chip)?;
+        let designs = &assembly.chip.designs;
+        assembly.dies.par_iter_mut().for_each(|die| tour::order(&mut die.shots, &designs[die.design]));
+        assembly.board.sort_unstable_by_key(|wire| (wire.to.is_some(), wire.from));
+        Ok(assembly)
+    }
+
+    fn check_words(&self) -> Result<()> {
+        let (tree, room) = (&self.tree, u64::from(self.spec.pe.config_bits));
+        let widest = (0..tree.len() as u32).filter_map(|node| Some((tree.config(node)?.bits(), node))).max();
+        let Some((bits, node)) = widest.filter(|&(bits, _)| bits > room) else { return Ok(()) };
+        let cause = format!(
+            "the config of node {} needs {bits} bits, and the chip has {room}",
+            quoted(tree.name(node))
+        );
+        Err(Error::input(cause, format!("use a chip with --config-bits {bits}")).at("--config-bits"))
+    }
+
+    /// The fewest chips that have a good processor for every node.
+    fn fewest_chips(&self) -> usize {
+        self.defects.fewest_chips(self.tree.len(), self.spec.processors)
+    }
+
+    fn finish(&self, chip: Chip, seats: Vec<Seat>, dies: Vec<Die>, board: Vec<BoardWire>) -> Assembly {
+        Assembly { tree: self.tree.clone(), chip, defects: self.defects.clone(), seats, dies, board }
+    }
+}
+
+fn set_aside(chip: u32, why: impl std::fmt::Display) -> Error {
+    let fix = format!(
+        "set chip {chip} aside: give its number to another chip, and list that one's defects instead"
+    );
+    Error::input(format!("chip {chip} cannot be used: {why}"), fix).at("--defects")
+}
+
+/// The place of a chip on a board that is filled row by row, to a square.
+fn in_square(chip: usize, chips: usize) -> [u32; 2] {
+    let columns = (chips - 1).isqrt() + 1;
+    [(chip % columns) as u32, (chip / columns) as u32]
+}
 
 /// The processor that a node runs on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +141,7 @@ pub(crate) struct Die {
 /// Copies of one chip, welded and wired into a tree.
 #[derive(Debug)]
 pub(crate) struct Assembly {
-    pub(crate) tree: Tree,
+    pub(crate) tree: Arc<Tree>,
     pub(crate) chip: Chip,
     pub(crate) defects: Defects,
     /// Where each node is.

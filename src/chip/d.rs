@@ -10,8 +10,6 @@ use super::row::{self, Row};
 use super::{Design, Recipe, Spec, check_points};
 use crate::Result;
 
-pub(crate) use super::row::column;
-
 pub(super) const RECIPE: Recipe = Recipe { name: "d", designs };
 
 /// The point that welds a column's port to a track.

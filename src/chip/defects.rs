@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::{Chip, Design};
+use crate::{Error, Result};
+
 /// What can be dead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Thing {
@@ -15,6 +18,10 @@ impl Thing {
 
     pub(crate) fn name(self) -> &'static str {
         ["slot", "pin", "point"][self as usize]
+    }
+
+    fn count(self, design: &Design) -> u32 {
+        [design.slots(), design.pins(), design.mask.points.len() as u32][self as usize]
     }
 }
 
@@ -62,6 +69,18 @@ impl Defects {
                 .into_iter()
                 .flat_map(move |thing| faults.dead(thing).iter().map(move |&at| (chip, thing, at)))
         })
+    }
+
+    /// Refuses a defect in something that the chip does not have: the table is then for some other chip.
+    pub(crate) fn check(&self, chip: &Chip) -> Result<()> {
+        let count = |thing: Thing| chip.designs.iter().map(|design| thing.count(design)).max().unwrap_or(0);
+        let Some((on, thing, index)) = self.iter().find(|&(_, thing, index)| index >= count(thing)) else {
+            return Ok(());
+        };
+        let (name, count) = (thing.name(), count(thing));
+        let cause =
+            format!("chip {on} is said to have a dead {name} {index}, but it has {count} {name}s, from 0");
+        Err(Error::input(cause, "give --chip the chip.json of the chips that were tested").at("--defects"))
     }
 
     /// The fewest chips of `slots` processors, counted from chip 0, that have a good processor for each node.

@@ -12,8 +12,6 @@ use super::row::{self, Row};
 use super::{Design, Recipe, Spec, check_points};
 use crate::Result;
 
-pub(crate) use super::row::column;
-
 pub(super) const RECIPE: Recipe = Recipe { name: "e", designs };
 
 /// The group of each track that does not pass through. These tracks come first.
@@ -24,6 +22,11 @@ pub(crate) fn groups(levels: u32, tracks: u32) -> Vec<u32> {
 /// The point that welds a column's port to a track.
 pub(crate) fn weld(tracks: u32, column: u32, track: u32) -> u32 {
     tracks * column + track
+}
+
+/// The fixed point that joins the through track with the west pin `pin` to its east pin.
+pub(crate) fn joint(slots: u32, tracks: u32, pin: u32) -> u32 {
+    weld(tracks, 3 * slots, pin)
 }
 
 fn designs(spec: &mut Spec) -> Result<Vec<Design>> {

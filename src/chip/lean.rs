@@ -16,8 +16,8 @@ pub(crate) fn ports(levels: u32, pins: u32) -> Vec<u32> {
     let wanted = |level: u32| match level {
         0 => 3,
         1 => 4,
-        2..=4 => 6,
-        _ => 8 + (level - 5) / 2 * 2,
+        2 | 3 => 6,
+        _ => 4 + level / 2 * 2,
     };
     let mut ports = vec![pins.min(3 << levels); levels as usize + 1];
     for level in (0..levels).rev() {

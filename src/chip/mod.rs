@@ -29,6 +29,7 @@ use crate::{Error, Result};
 use cell::Cell;
 pub(crate) use defects::{Defects, Faults, Thing};
 use mask::Mask;
+pub(crate) use row::column;
 pub(crate) use spec::{Processor, Spec};
 pub(crate) use stack::Stack;
 
@@ -73,7 +74,7 @@ impl ChipType {
 
 impl std::fmt::Display for ChipType {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.recipe().name)
+        f.pad(self.recipe().name)
     }
 }
 

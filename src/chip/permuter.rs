@@ -2,7 +2,8 @@
 //!
 //! The paper's permuters are full crossbars. Ours are thin and still never block, because above the lowest
 //! level a half's ports are interchangeable: if links are given to them in order, port `p` of a block of `K`
-//! ports needs only ports `p - (K - k) ..= p` of a half of `k`. A processor's ports have fixed roles, so a pair's
+//! ports needs only ports `p - (K - k) ..= p` of a half of `k`. Where `K <= k`, no port number is in use on both
+//! halves, and then a port of the first half needs only its twin and the next `k / 2` round the ring. A processor's ports have fixed roles, so a pair's
 //! permuter is full towards its block; but of two linked nodes the parent always takes the first slot, so two
 //! points join its halves.
 
@@ -40,7 +41,10 @@ impl Permuter {
         let port = |bus, index| Port { bus, index };
         let parent = Role::Parent as u32;
         let across = (0..inner).flat_map(|a| (0..inner).map(move |b| (a, b)));
-        let across = across.filter(|&(a, b)| !is_pair || (a != parent && b == parent));
+        let across = across.filter(|&(a, b)| match is_pair {
+            true => a != parent && b == parent,
+            false => outer > inner || (b + inner - a) % inner <= inner / 2,
+        });
         let mut points: Vec<_> = across.map(|(a, b)| [port(0, a), port(1, b)]).collect();
         for (half, p) in (0..2).flat_map(|half| (0..outer).map(move |p| (half, p))) {
             points.extend(permuter.reach(p).map(|a| [port(half, a), port(OUTER, p)]));

@@ -27,7 +27,7 @@ pub(crate) struct Processor {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Spec {
-    pub(super) format: u32,
+    pub(crate) format: u32,
     pub(crate) chip: ChipType,
     pub(crate) processors: u32,
     pub(crate) pins: Option<u32>,
@@ -47,6 +47,7 @@ impl Spec {
     pub(crate) const PROCESSORS: u32 = 64;
     pub(crate) const PINS: u32 = 8;
     pub(crate) const MOST_PINS: u32 = 256;
+    pub(crate) const MOST_CONFIG_BITS: u32 = 4096;
     pub(crate) const MOST_TRACKS: u32 = 1024;
 
     pub(crate) fn new(chip: ChipType, processors: u32, pe: Processor) -> Self {
@@ -87,7 +88,7 @@ impl Spec {
         within("-m", self.processors, 1..=1 << 16)?;
         within("--tiers", self.tiers, 1..=self.processors.min(64))?;
         within("--width", self.pe.width, 1..=1024)?;
-        within("--config-bits", self.pe.config_bits, 1..=4096)?;
+        within("--config-bits", self.pe.config_bits, 1..=Self::MOST_CONFIG_BITS)?;
         within("--pitch", self.pitch_um, 0.01..=1000.0)?;
         within("--processor-size", self.processor_um, 0.01..=100_000.0)?;
         if (self.pitch_um * 1000.0 - self.pitch_nm() as f64).abs() > 1e-6 {
@@ -110,6 +111,11 @@ impl Spec {
 
     pub(crate) fn pitch_nm(&self) -> i64 {
         (self.pitch_um * 1000.0).round() as i64
+    }
+
+    /// A length in tracks, in micrometres.
+    pub(crate) fn micrometres(&self, tracks: i64) -> f64 {
+        (tracks * self.pitch_nm()) as f64 / 1000.0
     }
 
     /// A processor's side in tracks: even, and with room for its ports.

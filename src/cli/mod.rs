@@ -1,6 +1,11 @@
 //! The command line: one file for each command.
 
+mod bisect;
+mod build;
 mod channel;
+mod chip;
+mod chip_options;
+mod compare;
 mod floorplan;
 mod graph_input;
 mod layer_cost;
@@ -19,6 +24,9 @@ use clap::{Parser, Subcommand};
 use crate::{Error, ErrorKind, progress};
 use summary::{Summary, grouped, shell_word};
 
+const TREE_HELP: &str = "A tree file, `-` for standard input, or a generator: complete:N, random:N, path:N, \
+                         caterpillar:N, halved:N, fibonacci:HEIGHT or ternary:HEIGHT";
+
 /// Weld copies of one blank chip into any binary tree
 #[derive(Parser)]
 #[command(version, max_term_width = 100, after_help = "Example:\n  treeweld build random:1000 -o out")]
@@ -33,7 +41,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Build(build::Args),
+    Chip(chip::Args),
     Verify(verify::Args),
+    Compare(compare::Args),
+    Bisect(bisect::Args),
     Tiers(tiers::Args),
     Layout(layout::Args),
     LayerCost(layer_cost::Args),
@@ -44,7 +56,11 @@ enum Command {
 impl Command {
     fn run(self) -> anyhow::Result<Summary> {
         match self {
+            Self::Build(args) => build::run(&args),
+            Self::Chip(args) => chip::run(&args),
             Self::Verify(args) => verify::run(&args),
+            Self::Compare(args) => compare::run(&args),
+            Self::Bisect(args) => bisect::run(&args),
             Self::Tiers(args) => tiers::run(&args),
             Self::Layout(args) => layout::run(&args),
             Self::LayerCost(args) => layer_cost::run(&args),

@@ -1,3 +1,54 @@
 //! Writing results. Each module is a read-only view of a chip or an assembly.
 
 pub(crate) mod rtl;
+mod tables;
+
+use crate::Result;
+use crate::assembly::{Assembly, ChipFigures, Figures};
+use crate::chip::Chip;
+use crate::folder::Output;
+
+/// A set of files. The tables and report.json are written in every case, since all else is checked against them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Emit {
+    /// The tables, chip.json and report.json alone
+    Welds,
+    /// Verilog, bitstreams and testbenches
+    Rtl,
+    /// The chip's layout, chip/chip.gds
+    Gds,
+    /// The board as a KiCad netlist, board.net
+    Kicad,
+    /// The page report.html
+    Report,
+    /// All of these
+    All,
+}
+
+impl Emit {
+    pub(crate) fn is_in(self, wanted: &[Self]) -> bool {
+        wanted.contains(&self) || wanted.contains(&Self::All)
+    }
+}
+
+/// Writes a blank chip alone.
+pub(crate) fn chip(output: &Output, chip: &Chip, wanted: &[Emit]) -> Result<ChipFigures> {
+    let figures = ChipFigures::of(chip);
+    output.json("report.json", &figures)?;
+    shared(output, chip, None, wanted).map(|()| figures)
+}
+
+pub(crate) fn assembly(output: &Output, assembly: &Assembly, wanted: &[Emit]) -> Result<Figures> {
+    let figures = Figures::of(assembly);
+    output.json("report.json", &figures)?;
+    tables::write_assembly(output, assembly)?;
+    shared(output, &assembly.chip, Some(assembly), wanted).map(|()| figures)
+}
+
+fn shared(output: &Output, chip: &Chip, assembly: Option<&Assembly>, wanted: &[Emit]) -> Result<()> {
+    tables::write_chip(output, chip)?;
+    if Emit::Rtl.is_in(wanted) {
+        rtl::write(output, chip, assembly)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! Assembling Type F chips: always the fewest.
+//!
+//! Carving uses far fewer pins than the chip has, but promises nothing. The paper's decomposition stands behind it.
+
+use rayon::prelude::*;
+
+use super::permute::{self, Loaded, Permuted};
+use super::{Assembly, Bound, Figures, Order, Router};
+use crate::Result;
+use crate::chip::{Chip, Spec};
+use crate::pack::{Forest, Stock, window};
+
+pub(super) const ROUTER: Router = Router { assemble, bounds };
+
+fn assemble(order: &Order) -> Result<Assembly> {
+    let chip = Chip::new(order.spec.clone())?;
+    let forest = Forest::of(&order.tree);
+    let mut stock = Permuted::new(order, &chip.spec.ports);
+    let frugal = [Spec::PINS, 2 * Spec::PINS].into_iter().find_map(|pins| {
+        stock.pins = pins;
+        stock.filler(&forest).fill_fewest()
+    });
+    stock.pins = chip.pins();
+    // Only dead pins or points can defeat the decomposition, and then more chips are the answer.
+    let loaded =
+        frugal.or_else(|| decompose(order, &stock, &forest)).unwrap_or_else(|| stock.filler(&forest).fill());
+    Ok(permute::assemble(order, chip, loaded))
+}
+
+fn ports_of(nodes: usize) -> u32 {
+    4 * nodes.max(1).ilog2() + 8
+}
+
+pub(super) fn decompose(order: &Order, stock: &Permuted, forest: &Forest) -> Option<Vec<Loaded>> {
+    let rooms: Vec<usize> = (0..order.fewest_chips()).map(|chip| stock.room(chip).slots as usize).collect();
+    let load = |(chip, nodes): (usize, Forest)| {
+        (nodes.outside_links() <= stock.room(chip).pins).then(|| stock.load(chip, &nodes))?
+    };
+    window::decompose(forest.clone(), &rooms, &ports_of).into_par_iter().enumerate().map(load).collect()
+}
+
+pub(super) fn pin_bound(figures: &Figures) -> Bound {
+    let bound = ports_of(figures.chip.processors as usize) as usize;
+    Bound::new("most_pins_used", figures.most_pins_used as usize, bound, "4 lg M + 8")
+}
+
+fn bounds(figures: &Figures) -> Vec<Bound> {
+    vec![pin_bound(figures), Bound::fewest_chips(figures)]
+}

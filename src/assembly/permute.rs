@@ -1,0 +1,351 @@
+//! Routing seated nodes through a chip of permuters, from its pins down to its processors.
+//!
+//! At each block, the links that come in from above are matched to ports of the halves, and those between the
+//! halves to ports that are left. On a sound chip the first matching always leads to a route. Round dead points,
+//! the router backtracks over shuffled matchings, and then over other seatings.
+
+use super::{Assembly, BoardWire, Die, Order, Pin, Seat, in_square};
+use crate::chip::permuter::{OUTER, Permuter, points_by_level};
+use crate::chip::{Chip, Faults, Role, Thing};
+use crate::pack::{self, Forest, Room, Stock};
+use crate::progress;
+use crate::random::Random;
+use crate::tree::Side;
+
+/// Seatings to try on a chip with dead points, and matchings to try at each of its blocks.
+const SEATINGS: u64 = 24;
+const MATCHINGS: usize = 4;
+
+/// A port of a seated node.
+#[derive(Clone, Copy)]
+struct Terminal {
+    slot: u32,
+    role: Role,
+}
+
+/// A link within a chip.
+struct Inner {
+    /// The first slot of the second half of the smallest block that holds both ends.
+    middle: u32,
+    /// The lower slot first.
+    ends: [Terminal; 2],
+}
+
+/// One chip's share of an assembly.
+pub(super) struct Loaded {
+    /// Each node with its slot.
+    seats: Vec<(u32, u32)>,
+    shots: Vec<u32>,
+    /// Each link that leaves, named by the node below it, with its pin.
+    exits: Vec<(u32, u32)>,
+}
+
+/// A permuter, with its points laid out for look-up.
+struct Level {
+    permuter: Permuter,
+    /// The number of points in a half.
+    half_points: u32,
+    /// The point between two ports, by their places in the row of all three buses.
+    between: Vec<Option<u32>>,
+}
+
+impl Level {
+    fn new(permuter: Permuter, half_points: u32) -> Self {
+        let ports = (2 * permuter.inner + permuter.outer) as usize;
+        let mut level = Self { permuter, half_points, between: vec![None; ports * ports] };
+        for (point, [a, b]) in (0..).zip(level.permuter.points.clone()) {
+            let cell = level.cell((a.bus, a.index), (b.bus, b.index));
+            level.between[cell] = Some(2 * half_points + point);
+        }
+        level
+    }
+
+    fn cell(&self, a: (usize, u32), b: (usize, u32)) -> usize {
+        let Permuter { inner, outer, .. } = self.permuter;
+        let [a, b] = [a, b].map(|(bus, index)| bus as u32 * inner + index);
+        (a * (2 * inner + outer) + b) as usize
+    }
+}
+
+/// A supply of chips of permuters, each with its own defects.
+pub(super) struct Permuted<'a> {
+    order: &'a Order,
+    ports: &'a [u32],
+    levels: Vec<Level>,
+    /// The most pins to use on a chip.
+    pub(super) pins: u32,
+}
+
+impl<'a> Permuted<'a> {
+    pub(super) fn new(order: &'a Order, ports: &'a [u32]) -> Self {
+        let permuters = Permuter::for_each_level(ports);
+        let points = points_by_level(&permuters);
+        let levels =
+            permuters.into_iter().zip(points).map(|(permuter, half)| Level::new(permuter, half as u32));
+        Self { order, ports, levels: levels.collect(), pins: u32::MAX }
+    }
+
+    pub(super) fn filler<'b>(&'b self, forest: &'b Forest) -> pack::Filler<'b, Self> {
+        let Order { spec, seed, .. } = self.order;
+        pack::Filler::new(forest, self, spec.processors as usize, self.order.fewest_chips(), *seed)
+    }
+
+    fn chip_pins(&self) -> u32 {
+        self.ports[self.levels.len()]
+    }
+
+    /// The links within a chip, and those that leave it.
+    fn links(&self, nodes: &Forest, slots: &[u32]) -> (Vec<Inner>, Vec<(u32, Terminal)>) {
+        let tree = &self.order.tree;
+        let (mut inner, mut outer) = (Vec::with_capacity(nodes.len()), Vec::new());
+        let mut children: Vec<_> = nodes.iter().map(|member| tree.children(member.node)).collect();
+        let role = |side: Side| if side == Side::Left { Role::Left } else { Role::Right };
+        for (member, &slot) in nodes.iter().zip(slots) {
+            let up = Terminal { slot, role: Role::Parent };
+            let Some(parent) = member.parent() else {
+                outer.push((member.node, up));
+                continue;
+            };
+            let side = if children[parent][0] == Some(member.node) { Side::Left } else { Side::Right };
+            children[parent][side as usize] = None;
+            let down = Terminal { slot: slots[parent], role: role(side) };
+            let ends = if down.slot < slot { [down, up] } else { [up, down] };
+            let below = (down.slot ^ slot).ilog2();
+            inner.push(Inner { middle: ends[1].slot >> below << below, ends });
+        }
+        for (away, &slot) in children.iter().zip(slots) {
+            let exits = away.iter().zip([Side::Left, Side::Right]);
+            outer.extend(
+                exits.filter_map(|(&child, side)| Some((child?, Terminal { slot, role: role(side) }))),
+            );
+        }
+        inner.sort_by_key(|link| link.middle);
+        (inner, outer)
+    }
+
+    fn route(
+        &self,
+        nodes: &Forest,
+        slots: &[u32],
+        faults: &Faults,
+        mut random: Option<Random>,
+    ) -> Option<Loaded> {
+        let (inner, outer) = self.links(nodes, slots);
+        let mut pins: Vec<u32> = faults.good(Thing::Pin, self.chip_pins()).collect();
+        if self.levels.is_empty() {
+            // A lone processor's ports are wired straight to the pins.
+            pins = outer.iter().map(|(_, terminal)| terminal.role as u32).collect();
+            if pins.iter().any(|&pin| faults.is_dead(Thing::Pin, pin) || faults.is_dead(Thing::Point, pin)) {
+                return None;
+            }
+        } else if let Some(random) = &mut random {
+            random.shuffle(&mut pins);
+        }
+        let held: Vec<_> =
+            pins.get(..outer.len())?.iter().zip(&outer).map(|(&pin, &(_, end))| (pin, end)).collect();
+        let blocks_left = 64 << self.levels.len();
+        let mut router = Router { faults, random, blocks_left, shots: Vec::with_capacity(4 * nodes.len()) };
+        router.block(&self.levels, 0, 0, held, &inner).then(|| Loaded {
+            seats: nodes.iter().map(|member| member.node).zip(slots.iter().copied()).collect(),
+            shots: router.shots,
+            exits: outer.iter().map(|&(link, _)| link).zip(pins).collect(),
+        })
+    }
+}
+
+impl Stock for Permuted<'_> {
+    type Loaded = Loaded;
+
+    fn room(&self, chip: usize) -> Room {
+        let good =
+            |thing, all| all - self.order.defects.on(chip as u32).dead(thing).range(..all).count() as u32;
+        Room {
+            slots: good(Thing::Slot, self.order.spec.processors),
+            pins: good(Thing::Pin, self.chip_pins()).min(self.pins),
+        }
+    }
+
+    fn load(&self, chip: usize, nodes: &Forest) -> Option<Loaded> {
+        let faults = self.order.defects.on(chip as u32);
+        let good: Vec<u32> = faults.good(Thing::Slot, self.order.spec.processors).collect();
+        let plain = pack::seat(nodes, self.ports, &good, None)?;
+        if faults.dead(Thing::Point).is_empty() {
+            return self.route(nodes, &plain, faults, None);
+        }
+        (0..SEATINGS).find_map(|attempt| {
+            let mut random = Random::stream(self.order.seed, chip as u64 * SEATINGS + attempt);
+            let slots = pack::seat(nodes, self.ports, &good, Some(&mut random))?;
+            self.route(nodes, &slots, faults, Some(random))
+        })
+    }
+}
+
+/// Ports in use, each with the terminal that it must lead to.
+type Held = Vec<(u32, Terminal)>;
+
+struct Router<'a> {
+    faults: &'a Faults,
+    random: Option<Random>,
+    blocks_left: usize,
+    shots: Vec<u32>,
+}
+
+impl Router<'_> {
+    /// Routes the block, of as many levels as `levels` has, whose first slot and point are given.
+    fn block(&mut self, levels: &[Level], slot: u32, point: u32, mut held: Held, inner: &[Inner]) -> bool {
+        let Some((level, below)) = levels.split_last() else { return true };
+        let middle = slot + (1 << below.len());
+        let (low, rest) = inner.split_at(inner.partition_point(|link| link.middle < middle));
+        let (across, high) = rest.split_at(rest.partition_point(|link| link.middle == middle));
+        held.sort_unstable_by_key(|&(port, terminal)| (terminal.slot >= middle, port));
+        let (to_low, to_high) = held.split_at(held.partition_point(|(_, terminal)| terminal.slot < middle));
+        if below.is_empty() {
+            let up = |half| move |&(port, end): &(u32, Terminal)| [(half, end.role as u32), (OUTER, port)];
+            let between = across.iter().map(|link| [0, 1].map(|half| (half, link.ends[half].role as u32)));
+            let mut welds = to_low.iter().map(up(0)).chain(to_high.iter().map(up(1))).chain(between);
+            return welds
+                .all(|[a, b]| self.point(level, point, a, b).map(|shot| self.shots.push(shot)).is_some());
+        }
+        let done = self.shots.len();
+        (0..if self.random.is_some() { MATCHINGS } else { 1 }).any(|_| {
+            self.shots.truncate(done);
+            self.blocks_left = self.blocks_left.saturating_sub(1);
+            let halves =
+                (self.blocks_left > 0).then(|| self.permute(level, point, [to_low, to_high], across));
+            halves.flatten().is_some_and(|[to_low, to_high]| {
+                self.block(below, slot, point, to_low, low)
+                    && self.block(below, middle, point + level.half_points, to_high, high)
+            })
+        })
+    }
+
+    /// The working point, if any, between two ports of the permuter of the block whose first point is `first`.
+    fn point(&self, level: &Level, first: u32, a: (usize, u32), b: (usize, u32)) -> Option<u32> {
+        let point = first + level.between[level.cell(a, b)]?;
+        (!self.faults.is_dead(Thing::Point, point)).then_some(point)
+    }
+
+    /// Welds one permuter, and returns what each half then holds.
+    fn permute(
+        &mut self,
+        level: &Level,
+        first: u32,
+        from_above: [&[(u32, Terminal)]; 2],
+        across: &[Inner],
+    ) -> Option<[Held; 2]> {
+        let mut held = [(); 2].map(|()| Held::with_capacity(level.permuter.inner as usize));
+        let mut free = [(); 2].map(|()| (0..level.permuter.inner).collect::<Vec<u32>>());
+        for (half, links) in from_above.into_iter().enumerate() {
+            let ports = &mut free[half];
+            self.random.iter_mut().for_each(|random| random.shuffle(ports));
+            let point = |link: usize, port: usize| {
+                self.point(level, first, (half, ports[port]), (OUTER, links[link].0))
+            };
+            let matches = matching(links.len(), ports.len(), links.len(), point)?;
+            for (&port, &(link, shot)) in
+                ports.iter().zip(&matches).filter_map(|(port, to)| Some((port, to.as_ref()?)))
+            {
+                held[half].push((port, links[link].1));
+                self.shots.push(shot);
+            }
+            let mut matches = matches.iter();
+            ports.retain(|_| matches.next() == Some(&None));
+        }
+        let point = |a: usize, b: usize| self.point(level, first, (0, free[0][a]), (1, free[1][b]));
+        let matches = matching(free[0].len(), free[1].len(), across.len(), point)?;
+        for (link, (b, (a, shot))) in
+            across.iter().zip((0..).zip(matches).filter_map(|(b, to)| Some((b, to?))))
+        {
+            held[0].push((free[0][a], link.ends[0]));
+            held[1].push((free[1][b], link.ends[1]));
+            self.shots.push(shot);
+        }
+        Some(held)
+    }
+}
+
+/// The left partner of each right vertex, and their point.
+type Matches = Vec<Option<(usize, u32)>>;
+
+/// A bipartite matching of exactly `wanted` pairs, by augmenting paths.
+fn matching(
+    lefts: usize,
+    rights: usize,
+    wanted: usize,
+    point: impl Fn(usize, usize) -> Option<u32>,
+) -> Option<Matches> {
+    fn augment(
+        left: usize,
+        matches: &mut Matches,
+        seen: &mut Vec<usize>,
+        point: &impl Fn(usize, usize) -> Option<u32>,
+    ) -> bool {
+        [true, false].into_iter().any(|wants_free| {
+            (0..matches.len()).any(|right| {
+                let rival = matches[right].map(|(rival, _)| rival);
+                let is_open = rival.is_none() == wants_free && !seen.contains(&right);
+                let Some(shot) = is_open.then(|| point(left, right)).flatten() else { return false };
+                let yields = rival.is_none_or(|rival| {
+                    seen.push(right);
+                    augment(rival, matches, seen, point)
+                });
+                if yields {
+                    matches[right] = Some((left, shot));
+                }
+                yields
+            })
+        })
+    }
+    let mut matches = vec![None; rights];
+    let found =
+        (0..lefts).filter(|&left| augment(left, &mut matches, &mut Vec::new(), &point)).take(wanted).count();
+    (found == wanted).then_some(matches)
+}
+
+/// Puts loaded chips on a board, and wires together the two ends of each link that leaves a chip.
+pub(super) fn assemble(order: &Order, chip: Chip, loaded: Vec<Loaded>) -> Assembly {
+    let (count, mut seats) = (loaded.len(), vec![Seat::default(); order.tree.len()]);
+    let mut exits = Vec::new();
+    let dies = (0..).zip(loaded).map(|(chip, loaded): (u32, Loaded)| {
+        if loaded.seats.is_empty() {
+            progress::note(format_args!("chip {chip} has too many defects to hold a node; set it aside"));
+        }
+        loaded.seats.iter().for_each(|&(node, slot)| seats[node as usize] = Seat { chip, slot });
+        exits.extend(loaded.exits.iter().map(|&(link, pin)| (link, Pin { chip, pin })));
+        Die { design: 0, at: in_square(chip as usize, count), shots: loaded.shots }
+    });
+    let dies = dies.collect();
+    exits.sort_unstable();
+    let wire = |ends: &[(u32, Pin)]| BoardWire { from: ends[0].1, to: ends.get(1).map(|end| end.1) };
+    order.finish(chip, seats, dies, exits.chunk_by(|a, b| a.0 == b.0).map(wire).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thin_permuters_never_block() {
+        for (inner, outer) in [(4, 6), (6, 6), (6, 8), (8, 8), (8, 3), (7, 7), (10, 8)] {
+            let level = Level::new(Permuter::for_each_level(&[3, inner, outer]).remove(1), 0);
+            let end = Terminal { slot: 0, role: Role::Parent };
+            // Each of the block's ports is idle, or leads to one half or the other.
+            for uses in 0..3u32.pow(outer) {
+                let of = |half| {
+                    (0..outer).filter(move |&port| uses / 3u32.pow(port) % 3 == half).map(|port| (port, end))
+                };
+                let held: [Held; 2] = [0, 1].map(|half| of(half).collect());
+                let Some(spare) = (inner as usize).checked_sub(held[0].len().max(held[1].len())) else {
+                    continue;
+                };
+                let across: Vec<_> = (0..spare).map(|_| Inner { middle: 0, ends: [end; 2] }).collect();
+                let mut router =
+                    Router { faults: &Faults::default(), random: None, blocks_left: 1, shots: Vec::new() };
+                assert!(
+                    router.permute(&level, 0, [&held[0], &held[1]], &across).is_some(),
+                    "{inner} {outer} {uses}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! `treeweld chip`.
+
+use std::path::PathBuf;
+
+use super::chip_options::ChipOptions;
+use super::{Summary, grouped, shell_word};
+use crate::Error;
+use crate::assembly::ChipFigures;
+use crate::chip::Chip;
+use crate::emit::{self, Emit};
+use crate::folder::Output;
+
+/// Write a blank chip alone, to weld trees onto later
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  treeweld chip -m 32 --pins 6 -o blank")]
+pub(super) struct Args {
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+
+    /// What to write
+    #[arg(long, value_name = "WHAT,...", value_delimiter = ',', default_value = "all")]
+    emit: Vec<Emit>,
+
+    #[command(flatten)]
+    chip: ChipOptions,
+}
+
+pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
+    if args.chip.size.wants_fewest_pins() {
+        let fix = "give a number, or use `treeweld build TREE --pins min`";
+        return Err(Error::input("the fewest pins depend on a tree", fix).at("--pins").into());
+    }
+    let chip = Chip::new(args.chip.spec("probe")?)?;
+    let output = Output::replace(&args.output)?;
+    let figures = emit::chip(&output, &chip, &args.emit)?;
+    output.commit()?;
+
+    let saved = shell_word(&args.output.join("chip/chip.json"));
+    Ok(describe(Summary::new(&figures)?, &figures)
+        .row("written to", shell_word(&args.output))
+        .row("next", format_args!("treeweld build TREE --chip {saved} -o DIR")))
+}
+
+/// Adds the rows about a blank chip.
+pub(super) fn describe(summary: Summary, figures: &ChipFigures) -> Summary {
+    let ChipFigures { chip, processors, chip_pins, pe, width, tiers, .. } = figures;
+    let tracks = figures.tracks.map_or(String::new(), |tracks| format!(", {tracks} tracks"));
+    let (points, density) = (grouped(figures.weld_points), figures.points_per_processor);
+    let [x, y] = figures.die_um.map(|length| length / 1000.0);
+    let summary = summary
+        .row(
+            "chip",
+            format_args!(
+                "{chip}: {} {pe} processors, {chip_pins} pins of width {width}{tracks}",
+                grouped(processors)
+            ),
+        )
+        .row("die", format_args!("{x:.2} x {y:.2} mm, {points} weld points ({density:.1} a processor)"));
+    if *tiers == 1 {
+        summary
+    } else {
+        summary.row("tiers", format_args!("{tiers}, with {} vertical links", figures.vertical_links))
+    }
+}
