@@ -8,6 +8,7 @@ mod chip_options;
 mod compare;
 mod floorplan;
 mod graph_input;
+mod grid_search;
 mod layer_cost;
 mod layout;
 mod summary;

@@ -6,4 +6,5 @@ pub(crate) mod channel;
 pub(crate) mod floorplan;
 pub(crate) mod layout;
 mod saved;
+mod spans;
 pub(crate) mod tiers;
