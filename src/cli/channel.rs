@@ -12,7 +12,7 @@ use crate::folder::Output;
 use crate::random::DEFAULT_SEED;
 use crate::read::nets;
 use crate::space::channel::{Channel, MAX_SIDE, Net, Routing, construct, search};
-use crate::space::draw::{self, Block, Depth, Scene};
+use crate::space::draw::{self, Block, Scene};
 use crate::verify::channel::{FORMAT, Figures, Request, Wire, Wires, measure};
 
 /// Route nets between two tiers through the lowest 3D channel
@@ -96,16 +96,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
 fn scene(name: &str, channel: &Channel, Wires { size, wires, .. }: &Wires, report: &Report) -> Scene {
     let Figures { nets, height, longest_wire, .. } = report.figures;
     let title = format!("{name}: {} nets in {} layers", grouped(nets), grouped(height));
-    let caption = format!(
-        "No routing has fewer than {} layers. The longest wire is {longest_wire}. Squares are terminals, and dots \
-         are wires that go up or down.",
-        report.lower_bound
-    );
+    let caption = format!("Lower bound {}, longest wire {longest_wire}.", report.lower_bound);
     let terminal = |index: usize| {
         let (net, end) = (index % nets, index / nets);
         Block::device(&net.to_string(), channel.nets[net].terminals(height)[end], 1, Some(net))
     };
-    Scene::new(title, caption, size.map(f64::from), Depth::Tiers("Layer"))
+    Scene::on_grid(title, &caption, *size)
         .blocks(2 * nets, terminal)
         .wires(nets, |net| draw::Wire::on_grid(&wires[net].corners, net))
 }

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::cli::grid_search::write_rows;
 use crate::cli::grouped;
 use crate::folder::Output;
-use crate::space::draw::{self, Block, Depth, Scene};
+use crate::space::draw::{self, Block, Scene};
 use crate::space::layout::{Circuit, Layout, flatten};
 use crate::verify::layout::{self as saved, Device, FORMAT, Figures, Request, Wire, measure, measure_flat};
 
@@ -80,13 +80,16 @@ fn write(output: &Output, stem: &str, name: &str, layout: &saved::Layout, figure
     let saved::Layout { size, device_side, devices, wires, .. } = layout;
     let title = format!("{name} in {}", shown(figures));
     let caption = format!(
-        "{} devices and {} wires, the longest of {}. Squares are devices, and dots are wires that go up or down.",
+        "{} devices, {} wires, longest wire {}.",
         grouped(figures.devices),
         grouped(figures.wires),
         grouped(figures.longest_wire)
     );
-    let notes = figures.devices_per_tier.iter().map(|count| format!("{} devices", grouped(count)));
-    let scene = Scene::new(title, caption, size.map(f64::from), Depth::Tiers("Layer"))
+    let notes = figures
+        .devices_per_tier
+        .iter()
+        .map(|count| format!("{} device{}", grouped(count), if *count == 1 { "" } else { "s" }));
+    let scene = Scene::on_grid(title, &caption, *size)
         .blocks(devices.len(), |index| {
             Block::device(&devices[index].name, devices[index].at, *device_side, None)
         })

@@ -186,6 +186,6 @@ fn describe(report: &Report) -> anyhow::Result<Summary> {
             "separators",
             format_args!("grow as N^{separator_exponent:.2}; the paper's bounds for {}:", bounds.family),
         )
-        .row("", format_args!("volume {} and {}", volume.lower, volume.upper))
-        .row("", format_args!("longest wire {} and {}", wire.lower, wire.upper)))
+        .row("", format_args!("volume from {} to {}", volume.lower, volume.upper))
+        .row("", format_args!("longest wire from {} to {}", wire.lower, wire.upper)))
 }

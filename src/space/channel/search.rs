@@ -40,12 +40,14 @@ pub(crate) fn search(channel: &Channel, effort: f64, seed: u64) -> Routing {
         start,
         ceiling: quick.height(),
         fresh: Some((lowest * 9 / 4).min(quick.height() - 1)),
-        patience: budget / 8,
+        patience: (budget / 8).max(points * LEAST_WORK_PER_POINT),
         best: None,
         trial: None,
         random: Random::stream(seed, start as u64),
     };
-    let descents = vec![descent(Start::Spirals), descent(Start::ShortestPaths)];
+    let mut descents = vec![descent(Start::Spirals)];
+    // Shortest paths take several times as long to untangle.
+    descents.extend((budget >= 8 * points * LEAST_WORK_PER_POINT).then(|| descent(Start::ShortestPaths)));
     let Some(mut router) = race(descents, budget).and_then(|winner| winner.best) else { return quick };
     router.tidy(budget / 16);
     let wires = (0..channel.nets.len()).map(|net| router.corners(net)).collect();

@@ -2,7 +2,10 @@
 
 use super::plan::{line, rectangle, tier_of, top_face};
 use super::shape::{Colour, Points, Shape};
-use super::{Block, Depth, MOST_PLANS, Scene, View, spread};
+use super::{Block, Depth, Scene, View, spread};
+
+/// The plates are translucent, and more of them would fade the wires away.
+const MOST_PLATES: usize = 12;
 
 const COS_30: f64 = 0.866_025_403_784_438_6;
 
@@ -33,7 +36,7 @@ pub(super) fn view(scene: &Scene, width: f64, tallest: f64) -> View {
 /// Tier by tier from the bottom: its plate, its wires, its blocks, and the wires that rise from it.
 fn plates(scene: &Scene, project: &impl Fn([f64; 3]) -> [f64; 2]) -> Vec<Shape> {
     let mut shapes = Vec::new();
-    for tier in spread(scene.tier_count(), MOST_PLANS) {
+    for tier in spread(scene.tier_count(), MOST_PLATES) {
         shapes.push(((tier, 0), Shape::Plate(rectangle([0.0, 0.0, tier as f64], scene.size, project))));
     }
     for wire in &scene.wires {

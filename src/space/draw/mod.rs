@@ -15,7 +15,9 @@ const MOST_BLOCKS: usize = 5_000;
 /// A picture holds at most this many wires.
 const MOST_WIRES: usize = 2_500;
 /// At most this many tiers get a plan, evenly spaced from the lowest to the highest.
-const MOST_PLANS: usize = 12;
+const MOST_PLANS: usize = 48;
+/// At most this many wires are drawn in all plans together, so a crowded scene has fewer plans.
+const MOST_PLAN_WIRES: usize = 40_000;
 
 const PAGE_WIDTH: f64 = 1200.0;
 const MARGIN: f64 = 24.0;
@@ -74,6 +76,8 @@ pub(crate) struct Scene {
     blocks: Vec<Block>,
     wires: Vec<Wire>,
     tier_notes: Vec<String>,
+    /// Whether wires end in the middle of blocks one grid point wide.
+    on_grid: bool,
     /// What was left out to bound the picture's size.
     omissions: Vec<String>,
 }
@@ -93,8 +97,16 @@ impl Scene {
             blocks: Vec::new(),
             wires: Vec::new(),
             tier_notes: Vec::new(),
+            on_grid: false,
             omissions: Vec::new(),
         }
+    }
+
+    /// A scene of [`Block::device`] and [`Wire::on_grid`] in a box of grid points.
+    pub(crate) fn on_grid(title: String, caption: &str, size: [u32; 3]) -> Self {
+        let key = "A dot is a wire between layers; on a square, top right is up and bottom left is down.";
+        let scene = Self::new(title, format!("{caption} {key}"), size.map(f64::from), Depth::Tiers("Layer"));
+        Self { on_grid: true, ..scene }
     }
 
     /// Sets the blocks. `block` is called only for those of `0..count` that the picture has room for.
@@ -129,33 +141,39 @@ impl Scene {
         }
     }
 
-    /// Lays out the page: the isometric view on the left and the plans on the right, or a lone plan.
+    /// Lays out the page: the isometric view with the plans beside and below it, or a lone plan.
     pub(crate) fn picture(&self) -> Picture {
         let tiers = self.tier_count();
         let flat = tiers == 1 && matches!(self.depth, Depth::Tiers(_));
         let mut views = Vec::new();
-        let mut left = MARGIN;
+        let pitch = |columns: usize| (PAGE_WIDTH - MARGIN) / columns as f64;
         if !flat {
-            views.push(isometric::view(self, 540.0, 720.0).placed(left, HEADING_HEIGHT));
-            left += 540.0 + MARGIN;
+            views.push(isometric::view(self, pitch(2) - MARGIN, 720.0).placed(MARGIN, HEADING_HEIGHT));
         }
+        let clear_below = views.first().map_or(0.0, |view| view.y + view.height);
         let columns = match tiers {
-            0..=2 => 1,
-            3..=6 => 2,
-            _ => 3,
+            _ if flat => 1,
+            0..=2 => 2,
+            _ => 4,
         };
-        let width = (PAGE_WIDTH - left) / columns as f64 - MARGIN;
+        let width = pitch(columns) - MARGIN;
         let tallest = if flat { 900.0 } else { width.min(420.0) };
-        for (index, tier) in spread(tiers, MOST_PLANS).enumerate() {
+        let plans = MOST_PLANS.min(MOST_PLAN_WIRES / self.wires.len().max(1));
+        let (mut column, mut y) = (columns / 2, HEADING_HEIGHT);
+        for tier in spread(tiers, plans) {
             let view = plan::view(self, tier, width, tallest);
-            let x = left + (index % columns) as f64 * (width + MARGIN);
-            let y = HEADING_HEIGHT + (index / columns) as f64 * (view.height + VIEW_TITLE_HEIGHT + 12.0);
-            views.push(view.placed(x, y));
+            let row_height = view.height + VIEW_TITLE_HEIGHT + 12.0;
+            views.push(view.placed(MARGIN + column as f64 * pitch(columns), y));
+            column += 1;
+            if column == columns {
+                y += row_height;
+                column = if y < clear_below { columns / 2 } else { 0 };
+            }
         }
 
         let mut omissions = self.omissions.clone();
-        if tiers > MOST_PLANS {
-            omissions.push(format!("{MOST_PLANS} of {tiers} plans"));
+        if tiers > plans {
+            omissions.push(format!("{plans} of {tiers} plans"));
         }
         let bottom = views.iter().map(|view| view.y + view.height).fold(0.0, f64::max);
         Picture {
@@ -229,7 +247,7 @@ mod tests {
             .wires(1_000_000, |index| Wire::on_grid(&[point(index), [0, 0, 499]], index))
             .picture()
             .to_string();
-        assert!(svg.len() < 4_000_000, "{} bytes", svg.len());
-        assert!(svg.contains("of 1000000 wires") && svg.contains("12 of 500 plans"));
+        assert!(svg.len() < 5_000_000, "{} bytes", svg.len());
+        assert!(svg.contains("of 1000000 wires") && svg.contains("16 of 500 plans"));
     }
 }

@@ -32,6 +32,9 @@ pub(super) fn view(scene: &Scene, tier: usize, width: f64, tallest: f64) -> View
         shapes.push(top_face(block, rectangle(block.at, block.size, project)));
         shapes.extend(label(block, unit, project));
     }
+    for wire in scene.wires.iter().filter(|_| scene.on_grid) {
+        shapes.extend(pins(wire, tier).map(|at| Shape::Via(project(at), Colour::of(wire.colour))));
+    }
     View::new(title, depth * unit, unit, shapes)
 }
 
@@ -66,6 +69,16 @@ fn vias(wire: &Wire, tier: usize) -> impl Iterator<Item = [f64; 3]> {
         let along = (tier as f64 - from as f64) / (to as f64 - from as f64);
         let touches = from != to && (0.0..=1.0).contains(&along);
         touches.then(|| [0, 1, 2].map(|axis| ends[0][axis] + along * (ends[1][axis] - ends[0][axis])))
+    })
+}
+
+/// A corner of each block in a tier that a wire leaves straight up or down, since the block hides its middle.
+fn pins(wire: &Wire, tier: usize) -> impl Iterator<Item = [f64; 3]> {
+    let first = wire.corners.first_chunk().copied();
+    let last = wire.corners.last_chunk().map(|&[next, end]| [end, next]);
+    first.into_iter().chain(last).filter_map(move |[end, next]| {
+        let shift = 0.3f64.copysign(next[2] - end[2]);
+        (tier_of(end) == tier && tier_of(next) != tier).then_some([end[0] + shift, end[1] + shift, end[2]])
     })
 }
 
