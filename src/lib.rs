@@ -6,6 +6,7 @@ mod cli;
 mod emit;
 mod error;
 mod folder;
+mod fpga;
 mod graph;
 mod machine;
 mod pack;
@@ -13,8 +14,10 @@ mod pe;
 mod progress;
 mod random;
 mod read;
+mod sim;
 mod space;
 mod table;
+mod tools;
 mod tree;
 mod verify;
 

@@ -7,10 +7,12 @@ mod chip;
 mod chip_options;
 mod compare;
 mod floorplan;
+mod fpga;
 mod graph_input;
 mod grid_search;
 mod layer_cost;
 mod layout;
+mod sim;
 mod summary;
 mod tiers;
 mod tree_input;
@@ -45,6 +47,8 @@ enum Command {
     Build(build::Args),
     Chip(chip::Args),
     Verify(verify::Args),
+    Sim(sim::Args),
+    Fpga(fpga::Args),
     Compare(compare::Args),
     Bisect(bisect::Args),
     Tiers(tiers::Args),
@@ -60,6 +64,8 @@ impl Command {
             Self::Build(args) => build::run(&args),
             Self::Chip(args) => chip::run(&args),
             Self::Verify(args) => verify::run(&args),
+            Self::Sim(args) => sim::run(&args),
+            Self::Fpga(args) => fpga::run(&args),
             Self::Compare(args) => compare::run(&args),
             Self::Bisect(args) => bisect::run(&args),
             Self::Tiers(args) => tiers::run(&args),

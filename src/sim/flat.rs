@@ -1,0 +1,44 @@
+//! The whole system in its testbench, under either simulator.
+
+use std::process::Command;
+
+use super::verilate::Build;
+use super::{Bench, Origin, Simulator};
+use crate::Result;
+use crate::emit::rtl::{Fabric, Testbench, module_file};
+use crate::progress::Progress;
+use crate::tools::{IVERILOG, VVP};
+
+/// Compiles the testbench, and returns the command that runs it.
+pub(super) fn prepare(
+    bench: &Bench,
+    simulator: Simulator,
+    fabric: Fabric,
+    origin: Origin,
+) -> Result<Command> {
+    let (workshop, system) = (&bench.workshop, module_file(&fabric.system_module()));
+    bench.sources.copy_chip(workshop)?;
+    match origin {
+        Origin::Tables => workshop.template(&system, &bench.system(fabric))?,
+        Origin::Verilog => workshop.bytes(&system, bench.sources.read(&system)?)?,
+    }
+    let top = format!("tw_tb_{}", fabric.name());
+    // Verilator takes `$fatal` only from SystemVerilog.
+    let testbench = format!("{top}.{}", if simulator == Simulator::Icarus { "v" } else { "sv" });
+    workshop.template("tw_tree.v", bench.reference)?;
+    workshop.template(&testbench, &Testbench::new(bench.reference, fabric))?;
+    let files: Vec<&str> = bench.sources.chip_files().chain([&*system, "tw_tree.v", &testbench]).collect();
+
+    if simulator == Simulator::Verilator {
+        let build = Build { workshop, timing: true, trace: bench.options.waves.is_some() };
+        return build
+            .program(&[("Vtb", [&["--main", "--top-module", &top], &files[..]].concat())], None)
+            .map(Command::new);
+    }
+    let mut compile = IVERILOG.command()?;
+    compile.args(["-g2005", "-o", "testbench.vvp", "-s", &top]).args(files);
+    workshop.run(&mut compile, &Progress::new("compiling the system", 1))?;
+    let mut run = VVP.command()?;
+    run.args(["-n", "testbench.vvp"]);
+    Ok(run)
+}
