@@ -1,11 +1,12 @@
 //! Every reader on any bytes, for the fuzzer in fuzz/ and for a seeded test.
 
 use std::collections::HashSet;
+use std::fs;
 
 use clap::ValueEnum;
 
 use super::text::Text;
-use super::{graph, model, tree};
+use super::{defects, graph, model, modules, tree};
 use crate::machine;
 use crate::tree::Tree;
 use crate::tree::ensemble::Features;
@@ -29,6 +30,11 @@ fn readers_that_accept(bytes: &[u8]) -> usize {
     for format in graph::Format::value_variants().iter().copied().map(Some).chain([None]) {
         accepted.push(graph::parse(&text, &graph::Options { format, ..graph::Options::default() }).is_ok());
     }
+    accepted.extend([
+        defects::parse(&text).is_ok(),
+        modules::cuboids(&text, 2.0).is_ok(),
+        is_bookshelf_design(&text),
+    ]);
     accepted.push(model::each_row(&text, &Features::Count(2), |_| Ok(())).is_ok());
     let first_line = text.lines().next().map_or("", |(_, line)| line);
     let machines = [machine::decision::from_text(&text), machine::regex::compile(first_line)];
@@ -37,6 +43,18 @@ fn readers_that_accept(bytes: &[u8]) -> usize {
         machine.program.job(None, 1).expect("a machine that builds takes its own stimulus");
     }
     accepted.into_iter().filter(|&accepted| accepted).count()
+}
+
+/// A Bookshelf design is three files. Here form feeds part them.
+fn is_bookshelf_design(text: &Text) -> bool {
+    let files: Vec<&str> = text.as_str().split('\x0c').collect();
+    files.len() == 3 && {
+        let folder = tempfile::tempdir().expect("a scratch folder");
+        for (name, content) in ["a.blocks", "a.nets", "a.pl"].into_iter().zip(files) {
+            fs::write(folder.path().join(name), content).expect("a scratch file");
+        }
+        modules::load(&folder.path().join("a.blocks"), 2.0).is_ok()
+    }
 }
 
 fn check(tree: &Tree) {
@@ -50,8 +68,6 @@ fn check(tree: &Tree) {
 
 #[cfg(test)]
 mod tests {
-    use std::fs;
-
     use super::*;
     use crate::random::Random;
 

@@ -45,7 +45,8 @@ pub(crate) struct Names {
     /// What the first name has before its number.
     prefix: String,
     counted: Vec<u32>,
-    hashed: HashTable<u32>,
+    /// Each index has its hash beside it, so that growing the table reads no string.
+    hashed: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
 }
 
@@ -64,7 +65,10 @@ impl Names {
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
         match self.count_in(name) {
             Some(count) => some(*self.counted.get(count)?),
-            None => self.hashed.find(self.hasher.hash_one(name), |&index| self.get(index) == name).copied(),
+            None => {
+                let hash = self.hasher.hash_one(name) as u32;
+                self.hashed.find(widen(hash), |&(index, _)| self.get(index) == name).map(|&(index, _)| index)
+            }
         }
     }
 
@@ -81,9 +85,13 @@ impl Names {
             }
             &mut counted[count]
         } else {
-            let is_name = |&index: &u32| strings.get(index) == name;
-            let rehash = |&index: &u32| hasher.hash_one(strings.get(index));
-            hashed.entry(hasher.hash_one(name), is_name, rehash).or_insert(NONE).into_mut()
+            let hash = hasher.hash_one(name) as u32;
+            let is_name = |&(index, other): &(u32, u32)| other == hash && strings.get(index) == name;
+            &mut hashed
+                .entry(widen(hash), is_name, |&(_, hash)| widen(hash))
+                .or_insert((NONE, hash))
+                .into_mut()
+                .0
         };
         if *slot == NONE {
             *slot = strings.push(name);
@@ -102,6 +110,11 @@ impl Names {
         }
         digits.parse().ok().filter(|&count| count < Self::COUNTED)
     }
+}
+
+/// The table uses both ends of a 64-bit hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 #[cfg(test)]

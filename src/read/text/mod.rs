@@ -16,7 +16,7 @@ use std::path::Path;
 
 pub(crate) use json::{Json, JsonKind, JsonValue};
 pub(crate) use table::{Row, Table};
-pub(crate) use value::{decimal, id, is_missing, key};
+pub(crate) use value::{decimal, full_id, id, is_missing, key};
 
 use crate::{Error, Result};
 

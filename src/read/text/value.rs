@@ -1,5 +1,7 @@
 //! Single values, as people and spreadsheets spell them.
 
+use std::borrow::Cow;
+
 /// A heading reduced to its letters and digits in lower case, so that `Parent ID` matches `parent_id`.
 pub(crate) fn key(heading: &str) -> String {
     letters(heading).collect()
@@ -7,7 +9,11 @@ pub(crate) fn key(heading: &str) -> String {
 
 /// Whether two headings have the same [`key`].
 pub(super) fn same_key(heading: &str, alias: &str) -> bool {
-    letters(heading).eq(letters(alias))
+    // Most differ at once, and JSON asks this dozens of times for each node.
+    match (heading.as_bytes(), alias.as_bytes()) {
+        ([a @ b'a'..=b'z', ..], [b @ b'a'..=b'z', ..]) if a != b => false,
+        _ => letters(heading).eq(letters(alias)),
+    }
 }
 
 fn letters(heading: &str) -> impl Iterator<Item = char> {
@@ -23,6 +29,15 @@ pub(crate) fn id(text: &str) -> &str {
     // Three zeros may be a thousand.
     let is_fraction = text.len() - whole.len() != 4;
     if is_fraction && is_digits(whole.strip_prefix('-').unwrap_or(whole)) { whole } else { text }
+}
+
+/// Like [`id`], and also undoes an exponent: R writes the number 100000 as `1e+05`.
+pub(crate) fn full_id(text: &str) -> Cow<'_, str> {
+    let has_exponent = matches!(text.as_bytes(), [b'1'..=b'9', .., b'+', _, _] | [b'1'..=b'9', .., b'+', _]);
+    match has_exponent.then(|| text.replace(',', ".").parse::<f64>()) {
+        Some(Ok(number)) if number.fract() == 0.0 && number < 1e15 => number.to_string().into(),
+        _ => id(text).into(),
+    }
 }
 
 /// Whether `text` is empty, or one of the usual words for no value, such as `NA` or `null`.
@@ -76,6 +91,15 @@ mod tests {
         for (text, name) in [("7.0", "7"), ("-1,00", "-1"), ("10", "10"), ("1.10", "1.10"), ("v1.0", "v1.0")]
         {
             assert_eq!(id(text), name);
+        }
+    }
+
+    #[test]
+    fn full_ids_lose_an_exponent_too() {
+        for (text, name) in
+            [("1e+05", "100000"), ("1,5E+1", "15"), ("1e5", "1e5"), ("1+2", "1+2"), ("2.0", "2")]
+        {
+            assert_eq!(full_id(text), name);
         }
     }
 

@@ -23,8 +23,7 @@ pub(super) fn link(builder: &mut Builder, edges: &[Edge], directed: bool, reques
         edges.iter().for_each(|edge| counts[edge.ends[end] as usize] += 1);
         counts
     });
-    let points_down = heads.contains(&0) && heads.iter().all(|&count| count <= 1);
-    if points_down || (directed && request.root.is_none()) {
+    if natural_root(&heads).is_some() || (directed && request.root.is_none()) {
         for &Edge { ends: [parent, child], origin, .. } in edges {
             builder.link(parent, child).map_err(|error| error.at(request.place(origin as usize)))?;
         }
@@ -32,7 +31,7 @@ pub(super) fn link(builder: &mut Builder, edges: &[Edge], directed: bool, reques
         return Ok(());
     }
     let chosen = request.find_root(builder)?;
-    let root = chosen.or_else(|| only_zero(&heads)).or_else(|| only_zero(&tails)).unwrap_or(0);
+    let root = chosen.or_else(|| natural_root(&tails)).unwrap_or(0);
     spread(builder, edges, root, request)?;
     if chosen.is_none() {
         progress::note(format!(
@@ -43,9 +42,10 @@ pub(super) fn link(builder: &mut Builder, edges: &[Edge], directed: bool, reques
     Ok(())
 }
 
-fn only_zero(counts: &[u32]) -> Option<u32> {
-    let mut zeros = (0..).zip(counts).filter(|&(_, &count)| count == 0);
-    zeros.next().filter(|_| zeros.next().is_none()).map(|(node, _)| node)
+/// A node with no parent, if no node has two.
+fn natural_root(parents: &[u32]) -> Option<u32> {
+    let root = parents.iter().position(|&count| count == 0)?;
+    parents.iter().all(|&count| count <= 1).then_some(root as u32)
 }
 
 /// Follows the hints wherever they fit a binary tree, unless the file states sides.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::field::{CHILD, Field, LEFT, LINKS, NODE, PARENT, RIGHT, SOURCE, TARGET};
 use super::listing::{Listing, Role};
 use super::{Found, Request};
-use crate::read::text::{Json, JsonKind, JsonValue, id};
+use crate::read::text::{Json, JsonKind, JsonValue, full_id};
 use crate::tree::{Builder, Side};
 use crate::{Error, Result};
 
@@ -128,7 +128,7 @@ fn unfold(root: JsonValue, by_name: bool) -> Result<Builder> {
     while let Some((value, side, parent)) = stack.pop() {
         let name = name_of(value).unwrap_or_default();
         let node = if by_name {
-            listing.node(id(&name), value.offset())?
+            listing.node(&full_id(&name), value.offset())?
         } else {
             listing.builder.add(value.offset())?
         };
@@ -182,14 +182,15 @@ impl Flat {
 
     /// The node `name`, from an object about it, the list of its children or the name of its parent.
     fn node(&mut self, name: &str, about: JsonValue) -> Result<()> {
-        let node = self.listing.node(id(name), about.offset()).map_err(|error| error.at(about.place()))?;
+        let node =
+            self.listing.node(&full_id(name), about.offset()).map_err(|error| error.at(about.place()))?;
         let parent = if about.is_plain() { Some(about) } else { about.get(PARENT) };
         let below = children(about)?.into_iter().map(|(child, side)| (child, Role::Child(side)));
         for (other, role) in parent.map(|parent| (parent, Role::Parent)).into_iter().chain(below) {
             if !other.is_plain() {
                 return Err(other.fault("expected a node's name here", FORMS));
             }
-            self.listing.refer(node, role, &other.spelling());
+            self.listing.refer(node, role, &other.spelling()).map_err(|error| error.at(other.place()))?;
         }
         set_fields(&mut self.listing.builder, node, about)
     }
@@ -203,7 +204,7 @@ impl Flat {
         };
         let (from, to) =
             ends.filter(|(from, to)| from.is_plain() && to.is_plain()).ok_or_else(|| unknown(edge))?;
-        let node = self.listing.edge(id(&from.spelling()), id(&to.spelling()), edge.offset());
+        let node = self.listing.edge(&full_id(&from.spelling()), &full_id(&to.spelling()), edge.offset());
         let node = node.map_err(|error| error.at(edge.place()))?;
         // An edge's label and colour are its own.
         edge.get(Field::Side.aliases()).map_or(Ok(()), |side| {
@@ -218,8 +219,10 @@ impl Flat {
         let list = |aliases| graph.get(aliases).into_iter().flat_map(JsonValue::items);
         for (index, about) in list(&["nodes", "vertices"]).enumerate() {
             let name = name_of(about).unwrap_or_else(|| index.to_string().into());
-            let node =
-                self.listing.node(id(&name), about.offset()).map_err(|error| error.at(about.place()))?;
+            let node = self
+                .listing
+                .node(&full_id(&name), about.offset())
+                .map_err(|error| error.at(about.place()))?;
             set_fields(&mut self.listing.builder, node, about)?;
         }
         let listed = self.listing.builder.len();
@@ -259,12 +262,12 @@ impl Flat {
         let mut names = cells(NODE)?;
         for (index, cell) in first.items().enumerate() {
             let name = names.next().map_or_else(|| index.to_string().into(), JsonValue::spelling);
-            self.listing.node(id(&name), cell.offset()).map_err(|error| error.at(cell.place()))?;
+            self.listing.node(&full_id(&name), cell.offset()).map_err(|error| error.at(cell.place()))?;
         }
         for (aliases, role) in LINKS {
-            (0..)
-                .zip(cells(aliases)?)
-                .for_each(|(node, cell)| self.listing.refer(node, role, &cell.spelling()));
+            for (node, cell) in (0..).zip(cells(aliases)?) {
+                self.listing.refer(node, role, &cell.spelling()).map_err(|error| error.at(cell.place()))?;
+            }
         }
         for field in Field::ALL {
             for (node, cell) in (0..).zip(cells(field.aliases())?) {

@@ -3,7 +3,7 @@
 use super::Request;
 use super::edges::{self, Edge};
 use crate::error::quoted;
-use crate::read::text::{id, is_missing};
+use crate::read::text::{full_id, id, is_missing};
 use crate::tree::{Builder, Side, Strings};
 use crate::{Error, Result};
 
@@ -37,9 +37,19 @@ impl Listing {
         Ok(node)
     }
 
-    pub(super) fn refer(&mut self, node: u32, role: Role, name: &str) {
-        self.references.push((node, role));
-        self.names.push(name);
+    pub(super) fn refer(&mut self, node: u32, role: Role, name: &str) -> Result<()> {
+        // Most files list parents first. Then nothing waits, and siblings still keep their order.
+        if role == Role::Parent
+            && self.references.is_empty()
+            && let Some(parent) = self.builder.find(name)
+        {
+            return self.builder.link(parent, node);
+        }
+        if !name.is_empty() {
+            self.references.push((node, role));
+            self.names.push(name);
+        }
+        Ok(())
     }
 
     /// Adds an edge and any new node at its ends. Returns the last node that it names.
@@ -49,7 +59,7 @@ impl Listing {
         }
         if is_nobody(from) && self.builder.find(from).is_none() {
             let root = self.builder.named(to, origin)?;
-            self.refer(root, Role::Parent, from);
+            self.refer(root, Role::Parent, from)?;
             return Ok(root);
         }
         let ends = [self.builder.named(from, origin)?, self.builder.named(to, origin)?];
@@ -83,10 +93,10 @@ fn is_nobody(name: &str) -> bool {
 }
 
 fn link_parent(builder: &mut Builder, node: u32, name: &str) -> Result<()> {
-    let plain = || id(name.trim());
-    match builder.find(name).or_else(|| builder.find(plain())) {
+    let plain = || full_id(name.trim());
+    match builder.find(name).or_else(|| builder.find(&plain())) {
         Some(parent) => builder.link(parent, node),
-        None if is_nobody(plain()) || plain() == "0" => Ok(()),
+        None if is_nobody(&plain()) || plain() == "0" => Ok(()),
         None => Err(Error::input(
             format!("the parent {} is not a node", quoted(name)),
             "list that node too, or leave the root's parent empty",
@@ -96,7 +106,7 @@ fn link_parent(builder: &mut Builder, node: u32, name: &str) -> Result<()> {
 
 /// A child that is not listed itself is a leaf.
 fn link_child(builder: &mut Builder, node: u32, name: &str, side: Option<Side>) -> Result<()> {
-    let name = id(name);
+    let name = &*full_id(name);
     if is_nobody(name) && builder.find(name).is_none() {
         return Ok(());
     }

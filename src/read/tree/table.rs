@@ -4,7 +4,7 @@ use super::Request;
 use super::field::{CHILD, Field, LINKS, NODE, PARENT, SOURCE, TARGET};
 use super::listing::Listing;
 use crate::error::quoted;
-use crate::read::text::{Row, Table, Text};
+use crate::read::text::{Row, Table, Text, full_id};
 use crate::tree::Builder;
 use crate::{Error, Result};
 
@@ -57,12 +57,12 @@ pub(super) fn read(request: &Request) -> Result<Builder> {
     let fields = present(&table, Field::ALL.map(|field| (field.aliases(), field)), node)?;
     let mut listing = Listing::default();
     let mut list = |row: Row| {
-        let name = if exact { row.text(node) } else { row.id(node) };
+        let name = if exact { row.text(node).into() } else { full_id(row.text(node)) };
         let node = match from {
-            Some(from) => listing.edge(row.id(from), name, row.offset())?,
+            Some(from) => listing.edge(&full_id(row.text(from)), &name, row.offset())?,
             None => {
-                let node = listing.node(name, row.offset())?;
-                links.iter().for_each(|&(column, role)| listing.refer(node, role, row.text(column)));
+                let node = listing.node(&name, row.offset())?;
+                links.iter().try_for_each(|&(column, role)| listing.refer(node, role, row.text(column)))?;
                 node
             }
         };

@@ -28,6 +28,7 @@ fn each_form_gives_its_tree() {
         ("Survey\n\n Parent ;NODE\n-1;1,0\n;\n1.0; 2\n", "1(2,)"),
         ("node,parent\nNA,null\n0,NA\n-1,0", "NA(0(-1,),)"),
         ("node,parent,side\nr,,\na,r,right\nb,r,", "r(b,a)"),
+        ("node,parent\nb,1e+05\n100000,\nc,100000", "100000(b,c)"),
         ("child,parent\nr,NA\na,r", "r(a,)"),
         ("parent child\n0 1\n0 2", "0(1,2)"),
         ("from,to\na,r\nb,r", "r(a,b)"),
