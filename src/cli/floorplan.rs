@@ -1,12 +1,12 @@
 //! `treeweld floorplan`.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::value_parser;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::number::{EFFORTS, within};
 use super::{Summary, grouped, shell_word};
 use crate::folder::Output;
 use crate::graph::design::{Cuboid, Design, FLEXIBILITIES, SIDES};
@@ -35,9 +35,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "A", default_value_t = 2.0, value_parser = within(1.0..=1000.0), allow_negative_numbers = true)]
     aspect: f64,
 
-    /// Search this many times as long
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=1000))]
-    effort: u16,
+    /// Search this many times as long; 0.1 gives a quick answer
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = within(EFFORTS))]
+    effort: f64,
 
     /// The seed of everything random
     #[arg(long, default_value_t = DEFAULT_SEED)]
@@ -72,14 +72,6 @@ enum Method {
     Construct,
 }
 
-fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| match text.trim().parse::<f64>() {
-        Ok(number) if range.contains(&number) => Ok(number),
-        Ok(number) if number < *range.start() => Err(format!("it is below {}", range.start())),
-        _ => Err(format!("give a number from {} to {}", range.start(), range.end())),
-    }
-}
-
 fn outline(text: &str) -> Result<[f64; 2], String> {
     let (width, depth) = text.split_once(['x', 'X']).ok_or("write a width and a depth, as in 400x300")?;
     Ok([within(SIDES)(width)?, within(SIDES)(depth)?])
@@ -108,7 +100,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
 
 fn pack_cuboids(args: &Args, cuboids: Vec<Cuboid>) -> anyhow::Result<Summary> {
     let output = Output::replace(&args.output)?;
-    let effort = if args.method == Method::Search { args.effort.into() } else { 0 };
+    let effort = if args.method == Method::Search { args.effort } else { 0.0 };
     let soft::Packing { plan, lemma, lemma_waste } =
         soft::pack(&cuboids, &soft::Options { aspect: args.aspect, effort, seed: args.seed });
     let mut file = File::new(&plan, cuboids.iter().map(|cuboid| cuboid.name.as_str()))?;
@@ -148,10 +140,9 @@ fn pack_cuboids(args: &Args, cuboids: Vec<Cuboid>) -> anyhow::Result<Summary> {
 
 fn stack_dies(args: &Args, design: Design) -> anyhow::Result<Summary> {
     let output = Output::replace(&args.output)?;
-    let Args { aspect, outline, via_cost, seed, .. } = *args;
+    let Args { aspect, outline, via_cost, effort, seed, .. } = *args;
     let tiers = args.tiers.unwrap_or(1);
-    let options =
-        stack::Options { tiers: tiers.into(), aspect, outline, via_cost, effort: args.effort.into(), seed };
+    let options = stack::Options { tiers: tiers.into(), aspect, outline, via_cost, effort, seed };
     let plan = stack::plan(&design, &options)?;
     let mut file = File::new(&plan, design.blocks.iter().map(|block| block.name.as_str()))?;
     let request = Request::Stack { format: FORMAT, aspect, tiers, outline, design: design.clone() };

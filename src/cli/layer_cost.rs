@@ -1,13 +1,19 @@
 //! `treeweld layer-cost`.
 
+use std::ops::RangeInclusive;
+
 use clap::value_parser;
 use serde_json::json;
 
 use super::graph_input::{GRAPH_HELP, GraphInput};
+use super::number::within;
 use super::{Summary, grouped};
 use crate::space::layer_cost::{Choice, EXPONENTS, MOST_NODES, Model, cheapest};
 use crate::space::partition::separator_exponent;
 use crate::{Error, progress};
+
+/// Costs and constants in this range cannot overflow.
+const FACTORS: RangeInclusive<f64> = 1e-100..=1e100;
 
 /// The text shows about this many choices, evenly spaced; `--json` has them all.
 const SHOWN_CHOICES: usize = 24;
@@ -31,7 +37,7 @@ pub(super) struct Args {
     exponent: Option<f64>,
 
     /// The cost of a unit of area on each layer from the first; the last cost repeats
-    #[arg(long, value_name = "C1,C2,...", default_value = "1", value_delimiter = ',', value_parser = positive, allow_hyphen_values = true)]
+    #[arg(long, value_name = "C1,C2,...", default_value = "1", value_delimiter = ',', value_parser = within(FACTORS), allow_hyphen_values = true)]
     costs: Vec<f64>,
 
     /// The most layers that the process has
@@ -39,7 +45,7 @@ pub(super) struct Args {
     max_layers: Option<u32>,
 
     /// The constant factor of every area
-    #[arg(long, default_value_t = 1.0, value_parser = positive, allow_negative_numbers = true)]
+    #[arg(long, default_value_t = 1.0, value_parser = within(FACTORS), allow_negative_numbers = true)]
     alpha: f64,
 
     #[command(flatten)]
@@ -50,13 +56,6 @@ fn exponent(text: &str) -> Result<f64, &'static str> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let number = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
     number.filter(|number| EXPONENTS.contains(number)).ok_or("the model covers exponents from 0.5 to 1")
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim().parse().ok();
-    number
-        .filter(|number| (1e-100..=1e100).contains(number))
-        .ok_or("give a positive number, from 1e-100 to 1e100")
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {

@@ -12,6 +12,7 @@ mod graph_input;
 mod grid_search;
 mod layer_cost;
 mod layout;
+mod number;
 mod sim;
 mod summary;
 mod tiers;

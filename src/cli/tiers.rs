@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::value_parser;
 
 use super::graph_input::{GRAPH_HELP, GraphInput};
+use super::number::{EFFORTS, within};
 use super::{Summary, grouped, shell_word};
 use crate::error::quoted;
 use crate::folder::Output;
@@ -34,17 +35,16 @@ pub(super) struct Args {
     #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
     imbalance: Option<f64>,
 
-    /// Search this many times as long
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=1000))]
-    effort: u16,
+    /// Search this many times as long; 0.1 gives a quick answer
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = within(EFFORTS))]
+    effort: f64,
 
     #[command(flatten)]
     input: GraphInput,
 }
 
-fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim_end_matches('%').parse().ok();
-    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("give a number from 0 to 100")
+fn percent(text: &str) -> Result<f64, String> {
+    within(0.0..=100.0)(text.trim_end_matches('%'))
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
@@ -73,7 +73,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
     }
 
     let output = Output::replace(&args.output)?;
-    let found = tiers::assign(&nets, count, capacity, args.effort.into(), args.input.seed);
+    let found = tiers::assign(&nets, count, capacity, args.effort, args.input.seed);
     if found.excess > 0 {
         let cause = format!("no way was found to fit the nodes' weights into {count} tiers of {capacity}");
         return Err(Error::input(cause, needing(capacity + found.excess)).at(&args.graph).into());

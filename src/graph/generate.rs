@@ -128,7 +128,10 @@ mod tests {
             ("tree-of-meshes:4", 80, 24 + 8 + 20 + 8 + 16 + 16 + 8 + 16, 4),
         ] {
             let graph = from_argument(argument).unwrap().unwrap();
-            let most = (0..nodes).map(|node| graph.neighbours(node).count()).max().unwrap();
+            let most = (0..nodes)
+                .map(|node| graph.edges().filter(|(ends, _)| ends.contains(&node)).count())
+                .max()
+                .unwrap();
             assert_eq!((graph.node_count(), graph.net_count(), most), (nodes, edges, degree), "{argument}");
             assert_eq!(petgraph::algo::connected_components(&graph.links), 1, "{argument}");
         }

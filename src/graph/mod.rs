@@ -124,11 +124,6 @@ impl Graph {
         &self.hyperedges
     }
 
-    /// The far end of each of the node's edges. Hyperedges do not count.
-    pub(crate) fn neighbours(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        self.links.neighbors(NodeIndex::new(node)).map(NodeIndex::index)
-    }
-
     /// Calls `visit` with the pins and the weight of each edge, and then of each hyperedge.
     pub(crate) fn for_each_net(&self, mut visit: impl FnMut(&[usize], u32)) {
         self.edges().for_each(|(ends, weight)| visit(&ends, weight));

@@ -244,3 +244,80 @@ fn measure_stack(design: &Design, plan: &Floorplan) -> Result<Value> {
         "areas": areas,
     }))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::ErrorKind;
+
+    /// Checks that the folder passes with `figures`, and fails after each replacement in either of its files.
+    fn exercise(request: &str, plan: &str, figures: Value, damage: &[(&str, &str, &str)]) {
+        let measured =
+            measure(&serde_json::from_str(request).unwrap(), &serde_json::from_str(plan).unwrap()).unwrap();
+        saved::compare(&measured, &figures).unwrap();
+        let plan = plan.replacen('{', &format!(r#"{{"format":1,"figures":{measured},"#), 1);
+        let dir = tempfile::tempdir().unwrap();
+        let check_with = |from: &str, to: &str| {
+            fs::write(dir.path().join("request.json"), request.replace(from, to)).unwrap();
+            fs::write(dir.path().join("floorplan.json"), plan.replace(from, to)).unwrap();
+            check(dir.path())
+        };
+        assert_eq!(check_with("", "").unwrap(), measured);
+        for (from, to, said) in damage {
+            let error = check_with(from, to).unwrap_err();
+            assert!(error.kind() == ErrorKind::Check && error.to_string().contains(said), "{error}");
+        }
+        assert_eq!(check_with(r#""format":1"#, r#""format":2"#).unwrap_err().kind(), ErrorKind::Input);
+    }
+
+    #[test]
+    fn cuboids_pass_only_as_they_were_asked_for() {
+        let request = r#"{"kind":"cuboids","format":1,"aspect":2,"cuboids":[
+            {"name":"a","volume":2,"flexibility":2},{"name":"b","volume":4,"flexibility":3}]}"#;
+        let plan = r#"{"size":[2,2,2],"cuts":[{"axis":"x","at":1,"low":{"module":0},"high":{"module":1}}],
+            "modules":[{"name":"a","at":[0,0,0],"size":[1,1,2]},{"name":"b","at":[1,0,0],"size":[1,2,2]}]}"#;
+        exercise(
+            request,
+            plan,
+            json!({"dead_space": 8.0 / 6.0 - 1.0, "bound": 0.5}),
+            &[
+                ("[1,0,0]", "[0.9,0,0]", "they overlap"),
+                ("[1,0,0]", "[1,0,0.1]", "`b` does not lie inside"),
+                ("[1,1,2]", "[1,1,1.9]", "`a` has the volume 1.9"),
+                (r#""flexibility":3"#, r#""flexibility":1.5"#, "`b` has the aspect ratio 2"),
+                (r#""b","at""#, r#""c","at""#, "`c` stands where `b` belongs"),
+                (r#""module":1"#, r#""module":0"#, "breaks the slicing tree"),
+                (r#""module":1"#, r#""cut":0"#, "breaks the slicing tree"),
+                ("[2,2,2]", "[2,2,3]", "above the bound"),
+                (r#""aspect":2"#, r#""aspect":0.9"#, "the outline's aspect ratio"),
+                ("[2,2,2]", "[2,2,2.1]", "is given as"),
+            ],
+        );
+    }
+
+    #[test]
+    fn stacks_pass_only_as_they_were_asked_for() {
+        let request = r#"{"kind":"stack","format":1,"aspect":2,"tiers":2,"outline":null,"design":{
+            "blocks":[{"name":"a","shape":{"hard":[2,4]}},{"name":"b","shape":{"soft":{"area":4,"aspect":[1,2]}}}],
+            "terminals":[{"name":"p","at":[1,1]}],"nets":[[0,1],[1,2]]}}"#;
+        let plan = r#"{"size":[4,2,2],"cuts":[{"axis":"z","at":1,"low":{"module":0},"high":{"module":1}}],
+            "modules":[{"name":"a","at":[0,0,0],"size":[4,2,1]},{"name":"b","at":[0,0,1],"size":[2,2,1]}]}"#;
+        exercise(
+            request,
+            plan,
+            json!({"dead_space": 0.25, "wire_length": 5.0, "vias": 2}),
+            &[
+                ("[0,0,1]", "[0,0,0]", "they overlap"),
+                ("[0,0,1]", "[0,0,0.5]", "`b` does not lie on one tier"),
+                ("[4,2,1]", "[3,2,1]", "`a` cannot be 3 by 2"),
+                ("[2,2,1]", "[4,1,1]", "`b` cannot be 4 by 1"),
+                (r#""tiers":2"#, r#""tiers":3"#, "not 3 tiers high"),
+                ("null", "[4,4]", "not the one asked for"),
+                ("[1,2]]", "[1,3]]", "the saved nets are damaged"),
+                ("[0,0,1]", "[1,0,1]", "`wire_length` is given as"),
+            ],
+        );
+    }
+}

@@ -41,7 +41,10 @@ pub(super) fn json<T: DeserializeOwned>(dir: &Path, name: &str, format: u32) -> 
 pub(super) fn compare(stated: &Value, measured: &Value) -> Result<()> {
     for (key, value) in measured.as_object().into_iter().flatten() {
         if stated[key] != *value {
-            return Err(Error::check(format!("`{key}` is given as {}, but it is {value}", stated[key]), RUN_AGAIN));
+            return Err(Error::check(
+                format!("`{key}` is given as {}, but it is {value}", stated[key]),
+                RUN_AGAIN,
+            ));
         }
     }
     Ok(())

@@ -175,3 +175,47 @@ fn read_tiers(request: &Request, csv: &Text) -> Result<Vec<u16>> {
         None => Ok(tiers),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_sound_folder_passes_and_each_kind_of_damage_fails() {
+        let mut graph = Graph::named(["a", "=b", "c", "d"].map(String::from).to_vec());
+        graph.add_net(vec![0, 1, 2], 5);
+        graph.add_edge(2, 3, 1);
+        let (request, csv) = (Request::new(&graph, 3, 20.0), "node,tier\na,0\n'=b,1\nc,2\nd,1\n");
+        let figures = json!(measure(&request, &Text::new("", csv)).unwrap());
+        let files = [
+            ("tiers.csv", csv.into()),
+            ("request.json", json!(request).to_string()),
+            ("tiers.json", figures.to_string()),
+        ];
+        let dir = tempfile::tempdir().unwrap();
+        let check_with = |damaged: &str, from: &str, to: &str| {
+            for (name, content) in &files {
+                let content = if *name == damaged { content.replace(from, to) } else { content.clone() };
+                fs::write(dir.path().join(name), content).unwrap();
+            }
+            check(dir.path())
+        };
+        assert_eq!(check_with("", "", "").unwrap()["vias_between"], json!([5, 6]));
+        for (file, from, to, said) in [
+            ("tiers.csv", "a,0", "a,1", "tier 1 holds 3 of 4"),
+            ("tiers.csv", "a,0", "a,3", "tiers.csv:2: `3` is not a tier"),
+            ("tiers.csv", "a,0", "z,0", "`z` stands where `a` belongs"),
+            ("tiers.csv", "d,1\n", "", "`d` has no tier"),
+            ("tiers.csv", "d,1\n", "d,1\ne,0\n", "only 4 nodes"),
+            ("tiers.csv", "d,1", "d,2", "`vias` is given as 11, but it is 10"),
+            ("request.json", "[2,3,0", "[2,9,0", "the saved graph is damaged"),
+            ("request.json", "}", "", "the file is damaged"),
+        ] {
+            let error = check_with(file, from, to).unwrap_err();
+            assert!(error.kind() == ErrorKind::Check && error.to_string().contains(said), "{error}");
+        }
+    }
+}

@@ -144,9 +144,14 @@ impl List {
         if self.nodes.is_empty() {
             return Err(Error::input("the file lists no edges", "write a row `source,target` for each edge"));
         }
-        if self.is_symmetric() {
-            progress::note(format_args!("{} lists every edge both ways; each pair is one edge", text.name()));
-            self.edges.retain(|[source, target, _]| source < target);
+        let listed = self.edges.len();
+        self.drop_reversed();
+        if listed > self.edges.len() {
+            let pairs = listed - self.edges.len();
+            progress::note(format_args!(
+                "{} lists {pairs} of its edges both ways; each counts once",
+                text.name()
+            ));
         }
         let mut names = vec![String::new(); self.nodes.len()];
         self.nodes.into_iter().for_each(|(name, node)| names[node as usize] = name);
@@ -157,12 +162,15 @@ impl List {
         Ok(graph)
     }
 
-    fn is_symmetric(&self) -> bool {
-        let mut forward = self.edges.clone();
-        let mut backward: Vec<_> =
-            forward.iter().map(|&[source, target, weight]| [target, source, weight]).collect();
-        forward.sort_unstable();
-        backward.sort_unstable();
-        forward == backward && forward.iter().any(|[source, target, _]| source != target)
+    /// Drops each edge that only repeats an earlier one from its other end.
+    fn drop_reversed(&mut self) {
+        let mut unpaired: HashMap<[u32; 3], u32> = HashMap::new();
+        self.edges.retain(|&edge @ [source, target, weight]| {
+            let twins =
+                unpaired.get_mut(&[target, source, weight]).filter(|twins| **twins > 0 && source != target);
+            let is_new = twins.map(|twins| *twins -= 1).is_none();
+            *unpaired.entry(edge).or_default() += u32::from(is_new);
+            is_new
+        });
     }
 }

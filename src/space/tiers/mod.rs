@@ -2,8 +2,8 @@
 //!
 //! A net takes one via at each boundary that it crosses, so an assignment is a nest of cuts and its vias are
 //! their sum. The stack is halved again and again, and nodes already sent above or below pull on their nets
-//! (Dunlop and Kernighan's terminal propagation). Then runs of neighbouring tiers are cut afresh, for as long
-//! as that helps.
+//! (Dunlop and Kernighan's terminal propagation). Then each boundary is refined between its two tiers, for as
+//! long as that helps.
 
 mod balance;
 pub(crate) mod picture;
@@ -65,15 +65,9 @@ pub(crate) fn capacity(total: u64, tiers: usize, imbalance: f64) -> u64 {
 ///
 /// A node fixed to side 0 stays on the bottom tier. Tiers that the capacity makes needless may stay empty, at the
 /// top. The time grows with `effort`; the result depends on the arguments alone.
-pub(crate) fn assign(
-    graph: &Hypergraph,
-    tiers: usize,
-    capacity: u64,
-    effort: usize,
-    seed: u64,
-) -> Assignment {
-    let runs = (PINS_PER_EFFORT / graph.pin_count().max(1)).min(MOST_RUNS) * effort;
-    assign_in_runs(graph, tiers, capacity, runs.max(effort), seed)
+pub(crate) fn assign(graph: &Hypergraph, tiers: usize, capacity: u64, effort: f64, seed: u64) -> Assignment {
+    let runs = (PINS_PER_EFFORT / graph.pin_count().max(1)).clamp(1, MOST_RUNS);
+    assign_in_runs(graph, tiers, capacity, (runs as f64 * effort).ceil() as usize, seed)
 }
 
 /// [`assign`], for about the price of `runs` multilevel runs.
@@ -202,7 +196,7 @@ mod tests {
     fn a_long_mesh_is_sliced_across() {
         let graph = Hypergraph::from(&mesh(&[40, 6]).unwrap());
         for tiers in [1, 2, 4, 5, 8] {
-            let found = assign(&graph, tiers, capacity(240, tiers, 0.0), 1, 1);
+            let found = assign(&graph, tiers, capacity(240, tiers, 0.0), 1.0, 1);
             assert_eq!(found.rank(), (0, 6 * (tiers as u64 - 1)), "{tiers} tiers");
         }
     }
@@ -212,7 +206,7 @@ mod tests {
         for end in [0, 11] {
             let mut path = Hypergraph::from(&mesh(&[12, 1]).unwrap());
             path.fix(end, 0);
-            let found = assign(&path, 4, 3, 1, 1);
+            let found = assign(&path, 4, 3, 1.0, 1);
             assert_eq!((found.tier[end], found.tier[11 - end], found.vias), (0, 3, 3));
         }
     }
@@ -238,7 +232,7 @@ mod tests {
                 |code: usize| (0..nodes).map(|node| (code / tiers.pow(node as u32) % tiers) as u8).collect();
             let all =
                 (0..tiers.pow(nodes as u32)).map(|code| Assignment::new(&graph, digits(code), most).rank());
-            let (best, found) = (all.min().unwrap(), assign(&graph, tiers, most, 1, case));
+            let (best, found) = (all.min().unwrap(), assign(&graph, tiers, most, 0.5, case));
             assert_eq!(found.excess == 0, best.0 == 0, "case {case}");
             feasible += usize::from(best.0 == 0);
             optimal += usize::from(best.0 == 0 && found.rank() == best);

@@ -25,11 +25,12 @@ pub(super) fn pack(
     items: &[Item],
     aspect: f64,
     bound: f64,
-    effort: usize,
+    effort: f64,
     random: &mut Random,
 ) -> Option<Plan> {
     let count = items.len();
-    let steps = effort * (STEPS + STEPS / MODULES_PER_SHARE * count).min(STEPS / 8 * count);
+    let steps = (STEPS + STEPS / MODULES_PER_SHARE * count).min(STEPS / 8 * count);
+    let steps = (steps as f64 * effort) as usize;
     let progress = Progress::new("packing", steps);
     let all: Vec<u32> = (0..count as u32).collect();
     let mut cutter = Cutter { items, cells: vec![Cell::default(); count], steps: 0, random };

@@ -48,7 +48,7 @@ pub(crate) struct Options {
     pub(crate) outline: Option<[f64; 2]>,
     /// The length of wire that is as bad as one via.
     pub(crate) via_cost: Option<f64>,
-    pub(crate) effort: usize,
+    pub(crate) effort: f64,
     pub(crate) seed: u64,
 }
 
@@ -57,7 +57,8 @@ pub(crate) fn plan(design: &Design, options: &Options) -> Result<Plan> {
     let problem = Problem::new(design, options);
     problem.check_outline()?;
     let count = design.blocks.len();
-    let starts = options.effort * (BLOCKS_PER_EFFORT / count).clamp(STARTS[0], STARTS[1]);
+    let scaled = |amount: usize| (amount as f64 * options.effort).ceil() as usize;
+    let starts = scaled((BLOCKS_PER_EFFORT / count).clamp(STARTS[0], STARTS[1]));
     let progress = Progress::new("packing", starts);
     let start = |index: usize| {
         let draft = problem.start(Random::stream(options.seed, index as u64));
@@ -73,7 +74,7 @@ pub(crate) fn plan(design: &Design, options: &Options) -> Result<Plan> {
     let mut drafts = (0..starts).into_par_iter().map(start).reduce(Vec::new, finalists);
     drop(progress);
 
-    let steps = options.effort * STEPS_PER_BLOCK * count.clamp(COUNTED[0], COUNTED[1]);
+    let steps = scaled(STEPS_PER_BLOCK * count.clamp(COUNTED[0], COUNTED[1]));
     let progress = Progress::new("shortening wires", drafts.len() * anneal::STAGES);
     drafts.par_iter_mut().for_each(|draft| anneal::run(draft, steps, &progress));
     let best = finalists(drafts, Vec::new()).into_iter().next();
@@ -205,5 +206,71 @@ impl<'a> Problem<'a> {
             size
         });
         Plan { size: [width, depth, self.options.tiers as f64], modules }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::design::{Block, Shape, Terminal};
+    use crate::space::floorplan::slicing;
+
+    fn design(count: usize, random: &mut Random) -> Design {
+        let (soft_share, spread) = (random.below(3), [3.0, 1000f64][random.below(2)]);
+        let mut shape = || {
+            let [a, b] = [(); 2].map(|()| spread.powf(random.unit()));
+            let least = 0.2 + 2.0 * random.unit();
+            let aspect = [least, least * (1 + random.below(4)) as f64];
+            if random.below(2) < soft_share {
+                Shape::Soft { area: a * b, aspect }
+            } else {
+                Shape::Hard([a, b])
+            }
+        };
+        let blocks = (0..count).map(|_| Block { name: String::new(), shape: shape() }).collect();
+        let terminals = (0..3).map(|_| Terminal { name: String::new(), at: [random.unit(), 1.0] }).collect();
+        let nets = (0..random.below(3 * count))
+            .map(|_| (0..random.below(5)).map(|_| random.below(count + 3)).collect());
+        Design { blocks, terminals, nets: nets.collect() }
+    }
+
+    #[test]
+    fn random_designs_get_legal_slicing_plans() {
+        let mut random = Random::new(1);
+        for seed in 0..120 {
+            let design = design(1 + random.below(if seed % 6 == 0 { 60 } else { 12 }), &mut random);
+            let tiers = 1 + random.below(5);
+            let options = Options { tiers, aspect: 1.5, outline: None, via_cost: None, effort: 0.02, seed };
+            let plan = plan(&design, &options).unwrap();
+            assert!(slicing::cuts(&plan).is_some(), "seed {seed}");
+            assert!((plan.size[0] / plan.size[1]).ln().abs() < 1.5f64.ln() + 1e-9, "seed {seed}");
+            for (cell, block) in plan.modules.iter().zip(&design.blocks) {
+                let [width, depth, _] = cell.size;
+                let [narrowest, widest] = block.shape.extremes().map(|form| form[0]);
+                assert!(
+                    (width * depth / block.shape.area() - 1.0).abs() < 1e-9
+                        && (narrowest..=widest).contains(&width)
+                );
+                assert!(
+                    (0..3)
+                        .all(|axis| cell.at[axis] >= 0.0 && cell.end(axis) < plan.size[axis] * (1.0 + 1e-9))
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn annealing_lowers_a_cost_that_it_tracks_truly() {
+        let design = design(40, &mut Random::new(5));
+        let options =
+            Options { tiers: 2, aspect: 2.0, outline: None, via_cost: Some(7.0), effort: 1.0, seed: 1 };
+        let mut draft = Problem::new(&design, &options).start(Random::new(1)).unwrap();
+        let before = draft.wires.total();
+        anneal::run(&mut draft, 5_000_000, &Progress::new("", anneal::STAGES));
+        let mut fresh = Wires::new(&design, draft.outline, 7.0);
+        (0..40).for_each(|block| fresh.shift(block, draft.forest.room(block)));
+        fresh.change();
+        fresh.keep();
+        assert!(draft.wires.total() < before && draft.wires.total() == fresh.total());
     }
 }

@@ -1,0 +1,21 @@
+//! Options that take a number with a fraction.
+
+use std::ops::RangeInclusive;
+
+/// The values of `--effort`.
+pub(super) const EFFORTS: RangeInclusive<f64> = 0.001..=1000.0;
+
+/// A parser of the numbers in `range`.
+pub(super) fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let (least, most) = (range.start(), range.end());
+        let cause = match text.trim().parse::<f64>() {
+            Ok(number) if range.contains(&number) => return Ok(number),
+            Ok(number) if number < *least => "too small",
+            Ok(number) if number > *most => "too large",
+            _ => "not a number",
+        };
+        let [least, most] = [least, most].map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
+        Err(format!("it is {cause}; give a number from {least} to {most}"))
+    }
+}
