@@ -6,7 +6,7 @@ use std::fs;
 use clap::ValueEnum;
 
 use super::text::Text;
-use super::{defects, graph, model, modules, tree};
+use super::{defects, graph, model, modules, nets, tree};
 use crate::machine;
 use crate::tree::Tree;
 use crate::tree::ensemble::Features;
@@ -35,6 +35,7 @@ fn readers_that_accept(bytes: &[u8]) -> usize {
         modules::cuboids(&text, 2.0).is_ok(),
         is_bookshelf_design(&text),
     ]);
+    accepted.push(nets::parse(&text).is_ok());
     accepted.push(model::each_row(&text, &Features::Count(2), |_| Ok(())).is_ok());
     let first_line = text.lines().next().map_or("", |(_, line)| line);
     let machines = [machine::decision::from_text(&text), machine::regex::compile(first_line)];

@@ -203,7 +203,7 @@ impl Ensemble {
         match (&split.test, self.library) {
             (Test::Among(categories), _) => format!("{feature} in {categories:?}"),
             (&Test::AtMost(threshold), Library::Xgboost) => {
-                format!("{feature} < {:?}", (threshold as f32).next_up())
+                format!("{feature} < {:?}", (threshold as f32).next_up() + 0.0)
             }
             (Test::AtMost(threshold) | Test::NonzeroAtMost(threshold), _) => {
                 format!("{feature} <= {threshold:?}")
