@@ -45,12 +45,17 @@ impl Rules {
     fn turn(self, mut layout: Layout) -> Layout {
         let Layout { size, devices, wires } = &mut layout;
         if !self.one_active_layer {
-            let shortest = [2, 1, 0].into_iter().min_by_key(|&axis| size[axis]).unwrap_or(2);
+            let shortest = thinnest_axis(*size);
             let points = devices.iter_mut().chain(wires.iter_mut().flatten()).chain([size]);
             points.for_each(|point| point.swap(shortest, 2));
         }
         layout
     }
+}
+
+/// The axis of a box's shortest side; z if no other is shorter.
+fn thinnest_axis(size: Point) -> usize {
+    [2, 1, 0].into_iter().min_by_key(|&axis| size[axis]).unwrap_or(2)
 }
 
 /// A circuit's devices and wires, in its order, inside the box from the origin to `size`.

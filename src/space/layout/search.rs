@@ -21,6 +21,9 @@ const MOST_WORK: f64 = 600e6;
 /// field grows as the square root of what the budget allows, so that each runner gets further too.
 const WORK_PER_RUNNER: u64 = 1_000;
 
+/// A race that ends with no layout goes on for this long, or for its budget again if that is more.
+const OVERTIME: u64 = 20_000_000;
+
 /// A layout no larger than the construction's.
 pub(crate) fn search(circuit: &Circuit, rules: Rules, effort: f64, seed: u64) -> Layout {
     let axes = if rules.one_active_layer { 2..=2 } else { 2..=3 };
@@ -49,7 +52,7 @@ fn negotiate(
     seed: u64,
 ) -> Option<Layout> {
     let budget = |units: u64| (effort * (8e3 * units as f64 * (units as f64).sqrt()).min(MOST_WORK)) as u64;
-    let runners = |units: u64| (budget(units) / (units * WORK_PER_RUNNER)).isqrt() as usize;
+    let runners = |units: u64| (budget(units).max(OVERTIME) / (units * WORK_PER_RUNNER)).isqrt() as usize;
     if runners((circuit.len() + circuit.edges.len()) as u64) == 0 {
         return None;
     }
@@ -69,7 +72,11 @@ fn negotiate(
         Shrinker::new(circuit, rules, placement, size, Random::stream(seed, stream))
     };
     let field = (0..).zip(starts).take(runners(units)).map(runner).collect();
-    Some(race(field, budget(units))?.into_best()?.finish(budget(units) / 16))
+    let mut winner = race(field, budget(units))?;
+    if !winner.has_routed() {
+        winner = race(vec![winner], budget(units).max(OVERTIME))?;
+    }
+    Some(winner.into_best()?.finish(budget(units) / 16))
 }
 
 /// A flat placement and, where devices may stack, a slab and a cube.
@@ -90,13 +97,16 @@ fn placements(circuit: &Circuit, rules: Rules, effort: f64, seed: u64) -> Vec<Pl
 fn first_boxes(circuit: &Circuit, rules: Rules, placement: &Placement) -> Vec<Point> {
     let (lattice, devices) = (placement.size.map(f64::from), circuit.len() as f64);
     let spans = placement.spans(circuit);
+    // With one active layer, the wires of a crowded device each need a point beside it to rise from.
+    let rising: usize = (0..circuit.len()).map(|device| circuit.degree(device).saturating_sub(3)).sum();
+    let floor = if rules.one_active_layer { 2.0 * devices + 1.5 * rising as f64 } else { 0.0 };
     let roomy = |size: &Point| {
         let [length, depth, height] = size.map(f64::from);
         let wire: f64 = (0..3).map(|axis| spans[axis] as f64 * f64::from(size[axis]) / lattice[axis]).sum();
         // Wires of a flat placement must also climb to the layers that they use.
         let climbing = if lattice[2] == 1.0 { 0.9 + 0.1 * height } else { 1.0 };
         let needed = 1.5 * devices + 1.25 * (wire * climbing - circuit.edges.len() as f64);
-        length * depth * height >= needed && (!rules.one_active_layer || length * depth >= 2.0 * devices)
+        length * depth * height >= needed && length * depth >= floor
     };
     let lowest = (circuit.most_degree() as u32).saturating_sub(3).max(1);
     let first_box = |height: Option<u32>| {

@@ -17,6 +17,23 @@ struct Trial<'a> {
     /// The axis along which it is shorter than the best board.
     squeezed: Option<usize>,
     rounds: u32,
+    /// The overuse when its fall was last judged.
+    earlier: usize,
+}
+
+impl<'a> Trial<'a> {
+    fn new(board: Board<'a>, squeezed: Option<usize>) -> Self {
+        Self { board, squeezed, rounds: 0, earlier: usize::MAX }
+    }
+
+    /// Whether a first box has many clashes that are hardly falling, so that a larger one is the quicker way.
+    fn hopeless(&mut self, devices: usize) -> bool {
+        if self.squeezed.is_some() || self.rounds % 12 != 0 {
+            return false;
+        }
+        let overuse = self.board.overuse();
+        overuse > std::mem::replace(&mut self.earlier, overuse) / 3 * 2 + devices / 50 + 4
+    }
 }
 
 /// A search that can be put aside and taken up again.
@@ -65,6 +82,10 @@ impl<'a> Shrinker<'a> {
         }
     }
 
+    pub(super) fn has_routed(&self) -> bool {
+        self.best.is_some()
+    }
+
     pub(super) fn into_best(self) -> Option<Board<'a>> {
         self.best
     }
@@ -75,7 +96,7 @@ impl<'a> Shrinker<'a> {
                 .find(|&size| self.could_hold(size))?;
             self.first = grown(size);
             let board = Board::new(self.circuit, self.rules, self.placement, size)?;
-            return Some(Trial { board, squeezed: None, rounds: 0 });
+            return Some(Trial::new(board, None));
         };
         let size = best.size();
         let shortened = |axis: usize| std::array::from_fn(|other| size[other] - u32::from(other == axis));
@@ -89,7 +110,7 @@ impl<'a> Shrinker<'a> {
         for _ in 1..self.stride {
             board = board.squeezed(axis, &mut self.random)?;
         }
-        Some(Trial { board, squeezed: Some(axis), rounds: 0 })
+        Some(Trial::new(board, Some(axis)))
     }
 
     /// Whether a box has, for each degree, enough points with that many edges.
@@ -117,7 +138,7 @@ impl Runner for Shrinker<'_> {
             self.stride =
                 if trial.rounds < FIRST_PATIENCE / 2 { self.stride * 2 } else { self.stride * 3 / 4 };
             self.best = Some(trial.board);
-        } else if trial.rounds < self.patience {
+        } else if trial.rounds < self.patience && !trial.hopeless(self.circuit.len()) {
             self.trial = Some(trial);
         } else if let Some(axis) = trial.squeezed {
             self.stuck[axis] = self.stride == 1;
@@ -127,7 +148,8 @@ impl Runner for Shrinker<'_> {
     }
 
     fn score(&self) -> (u64, u64) {
-        (self.best.as_ref().map_or(u64::MAX, |board| volume(board.size())), volume(self.first))
+        let overuse = self.trial.as_ref().map_or(0, |trial| trial.board.overuse());
+        (self.best.as_ref().map_or(u64::MAX, |board| volume(board.size())), overuse as u64)
     }
 }
 

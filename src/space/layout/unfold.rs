@@ -1,48 +1,50 @@
 //! Placement for circuits that are largely a piece of a grid, in whatever order their devices come.
 //!
 //! Annealing leaves folds and twists in a mesh. Here it is laid down square by square instead: three corners
-//! of a 4-cycle fix the fourth, and two edges at a device that share no 4-cycle run opposite ways.
+//! of a 4-cycle fix the fourth, and two edges at a device that share no 4-cycle run opposite ways. The device
+//! whose point is least in doubt always goes next.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use hashbrown::HashSet;
 
-use super::Circuit;
 use super::place::Placement;
+use super::{Circuit, thinnest_axis};
 use crate::space::grid::Point;
 
 /// Where the first device goes, with room to grow in every direction.
 const MIDDLE: Point = [1 << 30; 3];
 
-/// A placement that uses `axes` axes and is thinnest along z, unless the circuit is in pieces or grows into itself.
+/// What a placed neighbour adds to the score of each point beside it, if their edge is in a square and if not.
+const HOLDS: [u32; 2] = [100, 10];
+
+/// A placement along `axes` axes, thinnest along z, unless the circuit is in pieces or grows into itself.
 pub(super) fn unfold(circuit: &Circuit, axes: usize) -> Option<Placement> {
-    let mut growth = Growth { circuit, at: vec![None; circuit.len()], taken: HashSet::new() };
-    // Devices that two placed neighbours hold, that one holds within a square, and that one holds at all.
-    let mut waiting: [VecDeque<usize>; 3] = Default::default();
+    let mut growth = Growth { circuit, axes, at: vec![None; circuit.len()], taken: HashSet::new() };
+    let (mut waiting, mut arrivals) = (BinaryHeap::new(), 0..);
     let mut next = Some((0, MIDDLE));
     while let Some((device, point)) = next {
         growth.at[device] = Some(point);
         growth.taken.insert(point);
         for neighbour in circuit.neighbours(device).filter(|&other| growth.at[other].is_none()) {
-            let holds =
-                growth.placed_around(neighbour).filter(|&(other, _)| growth.in_square(neighbour, other));
-            waiting[2 - holds.count().min(2)].push_back(neighbour);
+            waiting.push((growth.best_point(neighbour)?.1, Reverse(arrivals.next()), neighbour));
         }
-        let mut queued = std::iter::from_fn(|| waiting.iter_mut().find_map(VecDeque::pop_front));
-        next = match queued.find(|&device| growth.at[device].is_none()) {
-            Some(device) => Some((device, growth.best_point(device, axes)?)),
+        let mut surest = std::iter::from_fn(|| waiting.pop()).map(|(_, _, device)| device);
+        next = match surest.find(|&device| growth.at[device].is_none()) {
+            Some(device) => Some((device, growth.best_point(device)?.0)),
             None => None,
         };
     }
-    let mut points: Vec<Point> = growth.at.into_iter().collect::<Option<_>>()?;
-    let size = Placement::trimmed(points.clone()).size;
-    let thinnest = [2, 1, 0].into_iter().min_by_key(|&axis| size[axis])?;
-    points.iter_mut().for_each(|point| point.swap(thinnest, 2));
-    Some(Placement::trimmed(points))
+    let mut placement = Placement::trimmed(growth.at.into_iter().collect::<Option<_>>()?);
+    let thinnest = thinnest_axis(placement.size);
+    placement.at.iter_mut().chain([&mut placement.size]).for_each(|point| point.swap(thinnest, 2));
+    Some(placement)
 }
 
 struct Growth<'a> {
     circuit: &'a Circuit,
+    axes: usize,
     at: Vec<Option<Point>>,
     taken: HashSet<Point>,
 }
@@ -62,12 +64,13 @@ impl Growth<'_> {
         self.circuit.neighbours(b).any(|other| self.square(a, b, other))
     }
 
-    /// The free point beside a placed neighbour that agrees best with the squares around it.
-    fn best_point(&self, device: usize, axes: usize) -> Option<Point> {
+    /// The free point beside a placed neighbour that agrees best with the squares around it, and how sure that
+    /// choice is: whether a square holds it, and its lead over the next best.
+    fn best_point(&self, device: usize) -> Option<(Point, (bool, u32))> {
         let mut scores: Vec<(Point, u32)> = Vec::new();
         for (neighbour, from) in self.placed_around(device) {
-            let hold = if self.in_square(device, neighbour) { 100 } else { 10 };
-            for (axis, step) in [1, -1].into_iter().flat_map(|step| (0..axes).map(move |axis| (axis, step))) {
+            let hold = HOLDS[usize::from(!self.in_square(device, neighbour))];
+            for (axis, step) in [1, -1].into_iter().flat_map(|step| (0..self.axes).map(move |axis| (axis, step))) {
                 let (mut point, mut behind) = (from, from);
                 point[axis] = from[axis].wrapping_add_signed(step);
                 behind[axis] = from[axis].wrapping_add_signed(-step);
@@ -80,7 +83,9 @@ impl Growth<'_> {
                 }
             }
         }
-        let free = scores.into_iter().filter(|(point, _)| !self.taken.contains(point));
-        free.rev().max_by_key(|&(_, score)| score).map(|(point, _)| point)
+        scores.retain(|(point, _)| !self.taken.contains(point));
+        scores.sort_by_key(|&(_, score)| Reverse(score));
+        let &(point, score) = scores.first()?;
+        Some((point, (score >= HOLDS[0], score - scores.get(1).map_or(0, |&(_, second)| second))))
     }
 }
