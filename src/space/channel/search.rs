@@ -115,9 +115,9 @@ impl Descent<'_> {
         self.random.shuffle(&mut order);
         for net in order {
             match self.start {
-                Start::Spirals => router.lay_points(net, roundabout::spiral(nets[net], grid.size())),
+                Start::Spirals => router.lay(net, roundabout::spiral(nets[net], grid.size())),
                 Start::ShortestPaths => {
-                    router.connect(net, nets[net].terminals(height).map(|end| grid.cell(end)), u32::MAX)?;
+                    router.connect(net, nets[net].terminals(height).map(|end| grid.cell(end)))?;
                 }
             }
         }

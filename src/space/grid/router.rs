@@ -23,6 +23,17 @@ pub(crate) struct Window {
     pub(crate) doubling: f64,
 }
 
+impl Window {
+    /// A random reach on a wire of `length` steps.
+    pub(crate) fn draw(self, length: usize, random: &mut Random) -> usize {
+        let mut reach = self.reach;
+        while reach < length && random.unit() < self.doubling {
+            reach *= 2;
+        }
+        reach
+    }
+}
+
 /// Wires on a grid with `LANES` lanes a point: 1 if they share no point, 3 if they may cross.
 pub(crate) struct Router<const LANES: usize> {
     grid: Grid,
@@ -94,31 +105,49 @@ impl<const LANES: usize> Router<LANES> {
         self.prices.contested(Prices::<LANES>::all(cell))
     }
 
-    /// Lays a wire that is not on the grid along `path`.
-    pub(crate) fn lay(&mut self, wire: usize, path: Vec<Cell>) {
-        self.paths[wire] = path;
-        self.take(wire, 0..self.paths[wire].len());
+    /// Lays a wire that is not on the grid through `points`.
+    pub(crate) fn lay(&mut self, wire: usize, points: Vec<Point>) {
+        let cells: Vec<Cell> = points.into_iter().map(|point| self.grid.cell(point)).collect();
+        self.append(wire, &cells);
     }
 
-    pub(crate) fn lay_points(&mut self, wire: usize, points: Vec<Point>) {
-        self.lay(wire, points.into_iter().map(|point| self.grid.cell(point)).collect());
+    /// Lays a wire that is not on the grid along the cheapest path between two cells.
+    pub(crate) fn connect(&mut self, wire: usize, [start, goal]: [Cell; 2]) -> Option<u32> {
+        self.append(wire, &[start]);
+        self.extend(wire, goal, u32::MAX)
     }
 
-    /// Takes a wire off the grid, and returns its path with what it would now pay for it.
-    pub(crate) fn lift(&mut self, wire: usize) -> (Vec<Cell>, u32) {
-        let count = self.paths[wire].len();
-        self.release(wire, 0..count);
-        let cost = if count > 1 { self.cost(wire, 0..=count - 1) } else { 0 };
-        (std::mem::take(&mut self.paths[wire]), cost)
+    /// Turns a wire round, if need be, so that its path ends at `end`.
+    pub(crate) fn point_at(&mut self, wire: usize, end: Cell) {
+        if self.paths[wire].last() != Some(&end) {
+            self.paths[wire].reverse();
+        }
     }
 
-    /// Lays a wire that is not on the grid along the cheapest path within `budget`, and returns its cost.
-    pub(crate) fn connect(&mut self, wire: usize, ends: [Cell; 2], budget: u32) -> Option<u32> {
-        let [start, goal] = ends.map(|cell| End { cell, onward: None });
-        let quest = Quest { start, goal, budget, direct: !self.indirect[wire] };
+    /// Cuts a wire after position `at`. Returns the cells cut off, and what the wire would now pay for them.
+    pub(crate) fn cut(&mut self, wire: usize, at: usize) -> (Vec<Cell>, u32) {
+        let last = self.paths[wire].len() - 1;
+        self.release(wire, at..last);
+        let cost = if at < last { self.cost(wire, at..=last) } else { 0 };
+        (self.paths[wire].split_off(at + 1), cost)
+    }
+
+    /// Carries a wire on along the cheapest path to `goal`, if there is one within `budget`, and returns its cost.
+    pub(crate) fn extend(&mut self, wire: usize, goal: Cell, budget: u32) -> Option<u32> {
+        let last = self.paths[wire].len() - 1;
+        let ([start, _], goal) = (self.ends(wire, &(last..=last)), End { cell: goal, onward: None });
+        let quest = Quest { start, goal, budget, direct: last > 0 || !self.indirect[wire] };
         let cost = self.maze.search(&self.grid, &self.prices, quest)?;
-        self.lay(wire, self.maze.found.clone());
+        self.paths[wire].extend(&self.maze.found[1..]);
+        self.take(wire, last..self.paths[wire].len());
         Some(cost)
+    }
+
+    /// Carries a wire on through `cells`.
+    pub(crate) fn append(&mut self, wire: usize, cells: &[Cell]) {
+        let last = self.paths[wire].len().saturating_sub(1);
+        self.paths[wire].extend(cells);
+        self.take(wire, last..self.paths[wire].len());
     }
 
     /// The first position on a wire, from `from` on, where it clashes with something.
@@ -160,13 +189,12 @@ impl<const LANES: usize> Router<LANES> {
                 if self.maze.work > budget {
                     return;
                 }
-                let (old, cost) = self.lift(wire);
-                if self.connect(wire, [old[0], old[old.len() - 1]], cost - 1).is_some() && self.overuse() == 0
-                {
+                let (old, cost) = self.cut(wire, 0);
+                if self.extend(wire, old[old.len() - 1], cost - 1).is_some() && self.overuse() == 0 {
                     shortened = true;
                 } else {
-                    self.lift(wire);
-                    self.lay(wire, old);
+                    self.cut(wire, 0);
+                    self.append(wire, &old);
                 }
             }
         }
@@ -175,10 +203,7 @@ impl<const LANES: usize> Router<LANES> {
     /// Reroutes a window around position `at`, and returns the position where it now ends.
     fn reroute_around(&mut self, wire: usize, at: usize, window: Window, random: &mut Random) -> usize {
         let last = self.paths[wire].len() - 1;
-        let mut reach = window.reach;
-        while reach < last && random.unit() < window.doubling {
-            reach *= 2;
-        }
+        let reach = window.draw(last, random);
         let before = 1 + random.below(2 * reach - 1);
         self.reroute(wire, at.saturating_sub(before)..=last.min(at + 2 * reach - before))
     }
@@ -256,7 +281,7 @@ impl<const LANES: usize> Router<LANES> {
         }
         for wire in 0..self.paths.len() {
             let moved = corners(self.corners(wire).into_iter().map(|corner| squeeze.point(corner)));
-            router.lay_points(wire, walk(&moved));
+            router.lay(wire, walk(&moved));
         }
         router.prices.remember();
         router.maze.work += router.prices.price.len() as u64;

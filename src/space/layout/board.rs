@@ -49,7 +49,7 @@ impl<'a> Board<'a> {
         let mut board = Self::occupied(circuit, rules, router, placement.at.iter().map(spread).collect());
         circuit.repeats().for_each(|edge| board.router.forbid_single_step(edge));
         for edge in 0..circuit.edges.len() {
-            board.router.connect(edge, board.ends(edge), u32::MAX)?;
+            board.router.connect(edge, circuit.edges[edge].map(|device| board.cell(device)))?;
         }
         Some(board)
     }
@@ -71,18 +71,16 @@ impl<'a> Board<'a> {
     /// The layout of a legal board, once about `budget` of work has gone into shortening its wires.
     pub(super) fn finish(mut self, budget: u64) -> Layout {
         self.router.tidy(budget);
-        Layout::compact(
-            self.at.clone(),
-            (0..self.circuit.edges.len()).map(|edge| self.router.corners(edge)).collect(),
-        )
+        let mut wires = Vec::new();
+        for (edge, &[_, to]) in self.circuit.edges.iter().enumerate() {
+            self.router.point_at(edge, self.cell(to));
+            wires.push(self.router.corners(edge));
+        }
+        Layout::compact(self.at, wires)
     }
 
     fn cell(&self, device: usize) -> Cell {
         self.router.grid().cell(self.at[device])
-    }
-
-    fn ends(&self, edge: usize) -> [Cell; 2] {
-        self.circuit.edges[edge].map(|device| self.cell(device))
     }
 
     /// The board without one plane across `axis`: mostly one with little in it.
@@ -98,9 +96,9 @@ impl<'a> Board<'a> {
         let mut board = Self::occupied(self.circuit, self.rules, self.router.squeezed(squeeze)?, points);
         // A wire of one step takes no lane, so prices would never part two of them.
         for edge in self.circuit.repeats() {
-            if board.router.path(edge).len() == 2 {
-                board.router.lift(edge);
-                board.router.connect(edge, board.ends(edge), u32::MAX)?;
+            if let [_, end] = *board.router.path(edge) {
+                board.router.cut(edge, 0);
+                board.router.extend(edge, end, u32::MAX)?;
             }
         }
         Some(board)
@@ -112,31 +110,44 @@ impl<'a> Board<'a> {
         self.router.set_tariff(Tariff { present, ..TARIFF });
         let mut moves = 0;
         for device in 0..self.at.len() {
-            let clashes = |&edge: &usize| self.router.clash(edge, 0).is_some();
+            let tails = self.tails(device, random);
+            let clashes = |tail: &Tail| self.router.clash(tail.edge, tail.kept).is_some();
             let troubled = self.router.contested(self.cell(device))
-                || (self.circuit.incident(device).iter().any(clashes) && random.below(2) == 0);
+                || (tails.iter().any(clashes) && random.below(2) == 0);
             if troubled || random.unit() < RESTLESS {
-                let slack = -TEMPERATURE * f64::from(STEP) * (1.0 - random.unit()).ln();
-                self.relocate(device, slack as u32, random);
+                self.relocate(device, &tails, random);
                 moves += 1;
             }
         }
         self.router.negotiate(WINDOW, 0.05, random);
-        self.router.take_work() + self.at.len() as u64 + 16 * moves
+        self.router.take_work() + 2 * self.at.len() as u64 + 16 * moves
     }
 
-    /// Offers a device another point, which it takes if that costs at most `slack` more, wires included.
-    fn relocate(&mut self, device: usize, slack: u32, random: &mut Random) {
-        let Some(target) = self.suggest(device, random) else { return };
-        let (edges, home) = (self.circuit.incident(device), self.at[device]);
-        let lifted: Vec<(Vec<Cell>, u32)> = edges.iter().map(|&edge| self.router.lift(edge)).collect();
-        let budget = lifted.iter().map(|(_, cost)| cost).sum::<u32>() + slack;
+    fn tails(&mut self, device: usize, random: &mut Random) -> Vec<Tail> {
+        let (cell, router) = (self.cell(device), &mut self.router);
+        let tail = |&edge: &usize| {
+            router.point_at(edge, cell);
+            let length = router.path(edge).len() - 1;
+            // A stump of one step could become the whole wire, and so double a single-step one.
+            let kept = Some(length.saturating_sub(WINDOW.draw(length, random))).filter(|&kept| kept > 1).unwrap_or(0);
+            Tail { edge, kept, from: router.grid().point(router.path(edge)[kept]) }
+        };
+        self.circuit.incident(device).iter().map(tail).collect()
+    }
+
+    /// Offers a device another point, which it takes if that costs hardly more, wires included.
+    fn relocate(&mut self, device: usize, tails: &[Tail], random: &mut Random) {
+        let Some(target) = self.suggest(device, tails, random) else { return };
+        let slack = (-TEMPERATURE * f64::from(STEP) * (1.0 - random.unit()).ln()) as u32;
+        let old: Vec<_> = tails.iter().map(|tail| self.router.cut(tail.edge, tail.kept)).collect();
+        let home = self.at[device];
         let [refund, rent] = self.put(device, target);
-        if (budget + refund).checked_sub(rent).and_then(|budget| self.rewire(device, budget)).is_none() {
+        let budget = old.iter().map(|(_, cost)| cost).sum::<u32>() + slack + refund;
+        if budget.checked_sub(rent).and_then(|budget| self.rewire(tails, target, budget)).is_none() {
             self.put(device, home);
-            for (&edge, (path, _)) in edges.iter().zip(lifted) {
-                self.router.lift(edge);
-                self.router.lay(edge, path);
+            for (tail, (cells, _)) in tails.iter().zip(old) {
+                self.router.cut(tail.edge, tail.kept);
+                self.router.append(tail.edge, &cells);
             }
         }
     }
@@ -151,39 +162,41 @@ impl<'a> Board<'a> {
         rents
     }
 
-    /// Routes the wires of a device, if they can be had for `budget`.
-    fn rewire(&mut self, device: usize, budget: u32) -> Option<()> {
-        let mut spare = budget.checked_sub(self.least_cost(device, self.at[device]))?;
-        for (&edge, other) in self.circuit.incident(device).iter().zip(self.circuit.neighbours(device)) {
-            let allowed = spare + STEP * distance(self.at[device], self.at[other]);
-            spare = allowed - self.router.connect(edge, self.ends(edge), allowed)?;
+    /// Routes tails that were cut off to `target`, if they can be had for `budget`.
+    fn rewire(&mut self, tails: &[Tail], target: Point, budget: u32) -> Option<()> {
+        let mut spare = budget.checked_sub(least_cost(tails, target))?;
+        for tail in tails {
+            let allowed = spare + STEP * distance(tail.from, target);
+            spare = allowed - self.router.extend(tail.edge, self.router.grid().cell(target), allowed)?;
         }
         Some(())
     }
 
-    /// What the wires of a device at `point` would cost on an empty board.
-    fn least_cost(&self, device: usize, point: Point) -> u32 {
-        self.circuit.neighbours(device).map(|other| STEP * distance(point, self.at[other])).sum()
-    }
-
-    /// The most promising of a few points near a device or its wires.
-    fn suggest(&self, device: usize, random: &mut Random) -> Option<Point> {
-        let (grid, edges) = (self.router.grid(), self.circuit.incident(device));
-        let size = grid.size();
+    /// The most promising of a few points near a device or its tails.
+    fn suggest(&self, device: usize, tails: &[Tail], random: &mut Random) -> Option<Point> {
+        let (grid, size, home) = (self.router.grid(), self.size(), self.at[device]);
         let room = [size[0], size[1], if self.rules.one_active_layer { 1 } else { size[2] }];
         let candidate = |_| {
-            let path = edges.get(random.below(2 * edges.len())).map(|&edge| self.router.path(edge));
-            let anchor = path.map_or(self.at[device], |path| grid.point(path[random.below(path.len())]));
-            near(anchor, room, random)
+            let tail = tails.get(random.below(2 * tails.len()));
+            let cells = tail.map(|tail| &self.router.path(tail.edge)[tail.kept..]);
+            near(cells.map_or(home, |cells| grid.point(cells[random.below(cells.len())])), room, random)
         };
-        let exits = |point: Point| {
-            (0..3)
-                .map(|axis| usize::from(point[axis] > 0) + usize::from(point[axis] + 1 < size[axis]))
-                .sum::<usize>()
+        let exits = |point: Point| -> usize {
+            (0..3).map(|axis| usize::from(point[axis] > 0) + usize::from(point[axis] + 1 < size[axis])).sum()
         };
-        let fit = (0..SUGGESTIONS)
-            .map(candidate)
-            .filter(|&point| point != self.at[device] && exits(point) >= edges.len());
-        fit.min_by_key(|&point| self.router.rent(grid.cell(point)) + self.least_cost(device, point))
+        let fit = (0..SUGGESTIONS).map(candidate).filter(|&point| point != home && exits(point) >= tails.len());
+        fit.min_by_key(|&point| self.router.rent(grid.cell(point)) + least_cost(tails, point))
     }
+}
+
+/// The end of a wire that moves with its device: all after position `kept`, which is the point `from`.
+struct Tail {
+    edge: usize,
+    kept: usize,
+    from: Point,
+}
+
+/// What tails to `target` would cost on an empty board.
+fn least_cost(tails: &[Tail], target: Point) -> u32 {
+    tails.iter().map(|tail| STEP * distance(tail.from, target)).sum()
 }
