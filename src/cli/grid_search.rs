@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
+use super::number::{EFFORTS, within};
 use crate::Result;
 use crate::folder::Output;
 
@@ -25,15 +26,8 @@ pub(super) struct Search {
     pub(super) method: Method,
 
     /// Search this many times as long; 0.1 gives a quick answer
-    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = effort)]
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = within(EFFORTS))]
     pub(super) effort: f64,
-}
-
-fn effort(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|effort| (0.001..=1000.0).contains(effort))
-        .ok_or("give a number from 0.001 to 1000")
 }
 
 /// Writes a JSON object with a line for each of its keys, and for each item of a list of objects.

@@ -23,6 +23,8 @@ const KINDS: &[(&str, &[&str], Check)] = &[
     ("assembly", &["placement.csv", "welds.csv"], assembly),
     ("chip", &["chip/chip.json"], chip),
     ("tiers", &["tiers.csv"], verify::tiers::check),
+    ("layout", &["layout.json"], verify::layout::check),
+    ("channel", &["wires.json"], verify::channel::check),
     ("floorplan", &["floorplan.json"], verify::floorplan::check),
 ];
 

@@ -76,6 +76,8 @@ fn index(row: Row, column: usize) -> Result<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::random::Random;
+    use crate::read::graph::damaged;
 
     fn read(content: &str) -> Result<Channel> {
         parse(&Text::new("n.csv", content))
@@ -90,6 +92,17 @@ mod tests {
             "top x\ttop y\tbottom x\tbottom y\r\n0\t1\t2\t0\r\n2\t0\t0\t0\r\n",
         ] {
             assert_eq!(read(content).unwrap(), Channel { side: 3, nets: nets.clone() }, "{content}");
+        }
+    }
+
+    #[test]
+    fn damaged_tables_are_read_soundly_or_refused() {
+        let mut random = Random::new(1);
+        let sample = "sx,sy,tx,ty\n0,1,1,0\n1,1,0,0\n0,0,1,1\n";
+        let channels: Vec<Channel> = (0..2000).flat_map(|_| read(&damaged(sample, &mut random))).collect();
+        assert!((50..1950).contains(&channels.len()), "{}", channels.len());
+        for Channel { side, nets } in channels {
+            assert!(nets.iter().flat_map(|net| [net.top, net.bottom].concat()).all(|index| index < side));
         }
     }
 

@@ -95,6 +95,31 @@ fn bad_nets_are_refused_before_anything_is_written() {
 }
 
 #[test]
+fn verify_passes_a_result_and_fails_a_damaged_one() {
+    let desk = Desk::new();
+    desk.write("nets.csv", "sx,sy,tx,ty\n0,0,0,0\n1,0,1,0\n");
+    let straight = "[[0,0,1],[0,0,0]]";
+    for (file, from, to, said) in [
+        (
+            "wires.json",
+            straight,
+            "[[0,0,1],[3,0,1],[3,1,1],[0,1,1],[0,1,0],[0,0,0]]",
+            "share the point [2, 0, 1]",
+        ),
+        ("wires.json", straight, "[[0,0,1],[1,1,1],[0,0,0]]", "askew"),
+        ("wires.json", straight, "[]", "does not run from"),
+        ("wires.json", straight, "[[0,0,-1]]", "damaged"),
+        ("request.json", "[1,0,1,0]", "[1,0,1,1]", "wire 1 does not run from [2, 0, 1] to [2, 2, 0]"),
+        ("request.json", ",[1,0,1,0]", "", "2 wires for 1 nets"),
+    ] {
+        desk.run("channel nets.csv -o out");
+        assert_eq!(desk.json("verify out")["height"], 2);
+        desk.edit(&format!("out/{file}"), |text| text.replace(from, to));
+        desk.refuses("verify out", 1, &[said]);
+    }
+}
+
+#[test]
 #[ignore = "needs the corpus"]
 fn the_outside_checker_agrees() {
     let desk = Desk::new();

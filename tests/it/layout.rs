@@ -139,6 +139,24 @@ fn results_do_not_depend_on_threads() {
 }
 
 #[test]
+fn verify_passes_a_result_and_fails_a_damaged_one() {
+    let desk = Desk::new();
+    for (options, file, from, to, said) in [
+        ("", "request.json", "[0,1],", "", "between `0` and `1` was not asked for"),
+        ("", "layout.json", "\"to\":1,", "\"to\":3,", "where device 3 is not"),
+        ("", "layout.json", "\"device_side\":1", "\"device_side\":4000000000", "not points"),
+        ("--flatten", "layout.json", "\"size\":[4,", "\"size\":[5,", "flattening needs at most 16"),
+        ("--flatten", "layout.json", "\"name\":\"2\"", "\"name\":\"x\"", "not those of stacked.json"),
+        ("--flatten", "stacked.json", "\"tier\":0", "\"tier\":1", "not on tier 1"),
+    ] {
+        let made = desk.json(&format!("layout mesh:2x2 {options} -o out"));
+        assert_eq!(desk.json("verify out")["volume"], made["volume"]);
+        desk.edit(&format!("out/{file}"), |text| text.replace(from, to));
+        desk.refuses("verify out", 1, &[said]);
+    }
+}
+
+#[test]
 #[ignore = "needs the corpus"]
 fn the_outside_checker_agrees() {
     let desk = Desk::new();

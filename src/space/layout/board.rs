@@ -129,7 +129,9 @@ impl<'a> Board<'a> {
             router.point_at(edge, cell);
             let length = router.path(edge).len() - 1;
             // A stump of one step could become the whole wire, and so double a single-step one.
-            let kept = Some(length.saturating_sub(WINDOW.draw(length, random))).filter(|&kept| kept > 1).unwrap_or(0);
+            let kept = Some(length.saturating_sub(WINDOW.draw(length, random)))
+                .filter(|&kept| kept > 1)
+                .unwrap_or(0);
             Tail { edge, kept, from: router.grid().point(router.path(edge)[kept]) }
         };
         self.circuit.incident(device).iter().map(tail).collect()
@@ -184,7 +186,8 @@ impl<'a> Board<'a> {
         let exits = |point: Point| -> usize {
             (0..3).map(|axis| usize::from(point[axis] > 0) + usize::from(point[axis] + 1 < size[axis])).sum()
         };
-        let fit = (0..SUGGESTIONS).map(candidate).filter(|&point| point != home && exits(point) >= tails.len());
+        let fit =
+            (0..SUGGESTIONS).map(candidate).filter(|&point| point != home && exits(point) >= tails.len());
         fit.min_by_key(|&point| self.router.rent(grid.cell(point)) + least_cost(tails, point))
     }
 }

@@ -70,7 +70,9 @@ impl Growth<'_> {
         let mut scores: Vec<(Point, u32)> = Vec::new();
         for (neighbour, from) in self.placed_around(device) {
             let hold = HOLDS[usize::from(!self.in_square(device, neighbour))];
-            for (axis, step) in [1, -1].into_iter().flat_map(|step| (0..self.axes).map(move |axis| (axis, step))) {
+            for (axis, step) in
+                [1, -1].into_iter().flat_map(|step| (0..self.axes).map(move |axis| (axis, step)))
+            {
                 let (mut point, mut behind) = (from, from);
                 point[axis] = from[axis].wrapping_add_signed(step);
                 behind[axis] = from[axis].wrapping_add_signed(-step);
