@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::support::{corpus, header, measure, row, treeweld};
 
-/// The smallest published cut of ibm01 with at most 52% on a side.
+/// The cut of ibm01, with at most 52% on a side, that is commonly given as the best known.
 const IBM01_BEST_KNOWN: u32 = 203;
 
 pub fn run() {
@@ -33,7 +33,7 @@ pub fn run() {
         ]);
     }
 
-    header(&["ibm01: effort", "Cut, seeds 1 to 5", "Best known", "CPU, s"]);
+    header(&["ibm01: effort", "Cut, seeds 1 to 5", "Reference", "CPU, s"]);
     for effort in [0.1, 1.0] {
         let line =
             format!("tiers corpus/graphs/hmetis/ibm01.hgr --tiers 2 --imbalance 2 --effort {effort} -o out");

@@ -25,15 +25,15 @@ const SHOWN_CHOICES: usize = 24;
     treeweld layer-cost hypercube:8 --costs 1,2,4"
 )]
 pub(super) struct Args {
-    #[arg(help = GRAPH_HELP, required_unless_present_any = ["nodes", "exponent"])]
+    #[arg(help = GRAPH_HELP)]
     graph: Option<String>,
 
     /// The number of nodes, in place of the graph's
-    #[arg(long, value_name = "N", required_unless_present = "graph", value_parser = value_parser!(u64).range(1..=MOST_NODES))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_NODES))]
     nodes: Option<u64>,
 
     /// About n^Q edges separate n nodes, for Q from 0.5 to 1 or a fraction such as 2/3; else measured from the graph
-    #[arg(long, value_name = "Q", required_unless_present = "graph", value_parser = exponent, allow_negative_numbers = true)]
+    #[arg(long, value_name = "Q", value_parser = exponent, allow_negative_numbers = true)]
     exponent: Option<f64>,
 
     /// The cost of a unit of area on each layer from the first; the last cost repeats
@@ -64,7 +64,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
         .as_ref()
         .filter(|_| args.exponent.is_none())
         .map(|graph| separator_exponent(graph, args.input.seed));
-    let missing = || Error::input("there is nothing to cost", "give a graph, or --nodes and --exponent");
+    let missing = || {
+        Error::input(
+            "the size of the graph or its exponent is missing",
+            "give a graph, or both --nodes and --exponent",
+        )
+    };
     let nodes = args.nodes.or(graph.map(|graph| graph.node_count() as u64)).ok_or_else(missing)?;
     let given = args.exponent.or(measured).ok_or_else(missing)?;
     let exponent = given.max(*EXPONENTS.start());

@@ -115,6 +115,7 @@ fn the_impossible_is_refused() {
         ("soc.blocks --tiers 9 --outline 120x120", "`l2` does not fit"),
         ("soc.blocks --outline 300x300", "would fill"),
         ("soc.blocks --tiers 2 --outline 232x232 --effort 0.1", "no way was found"),
+        ("soc.nets", "give the design's .blocks file"),
         ("lone.blocks", "lone.nets: the file is missing"),
     ] {
         desk.refuses(&format!("floorplan {line} -o out"), 2, &[said]);

@@ -19,6 +19,10 @@ pub(crate) enum Modules {
 /// The modules in the file at `path`. A cuboid whose row gives no flexibility has this one.
 pub(crate) fn load(path: &Path, flexibility: f64) -> Result<Modules> {
     let text = Text::open(path)?;
+    if matches!(text.extension().as_str(), "nets" | "pl") {
+        let error = Error::input("this file lists no blocks", "give the design's .blocks file");
+        return Err(error.at(text.name()));
+    }
     if !bookshelf::recognises(&text) {
         return cuboids(&text, flexibility).map(Modules::Cuboids);
     }
