@@ -30,7 +30,7 @@ pub(super) fn prepare(
     let files: Vec<&str> = bench.sources.chip_files().chain([&*system, "tw_tree.v", &testbench]).collect();
 
     if simulator == Simulator::Verilator {
-        let build = Build { workshop, timing: true, trace: bench.options.waves.is_some() };
+        let build = Build::new(bench, true);
         return build
             .program(&[("Vtb", [&["--main", "--top-module", &top], &files[..]].concat())], None)
             .map(Command::new);

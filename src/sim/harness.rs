@@ -103,7 +103,7 @@ impl<'a> Harness<'a> {
     }
 
     fn build(&self) -> Result<std::path::PathBuf> {
-        let Bench { workshop, sources, assembly, options, .. } = self.bench;
+        let Bench { workshop, sources, assembly, .. } = self.bench;
         sources.copy_chip(workshop)?;
         self.files.iter().try_for_each(|(name, text)| workshop.bytes(name, text))?;
         let classes: Vec<String> =
@@ -116,7 +116,7 @@ impl<'a> Harness<'a> {
                 (class.as_str(), arguments.chain([wrapper.as_str()]).collect())
             })
             .collect();
-        Build { workshop, timing: false, trace: options.waves.is_some() }
+        Build::new(self.bench, false)
             .program(&models, Some("harness.cpp"))
     }
 

@@ -9,6 +9,7 @@ use std::process::Command;
 
 use rayon::prelude::*;
 
+use super::Bench;
 use crate::progress::Progress;
 use crate::tools::cache::Key;
 use crate::tools::{COMPILER, VERILATOR, Workshop};
@@ -31,10 +32,12 @@ const VERILATOR_FLAGS: &[&str] = &[
 const UNIT_BYTES: u64 = 4 << 20;
 
 pub(super) struct Build<'a> {
-    pub(super) workshop: &'a Workshop,
+    workshop: &'a Workshop,
     /// Whether the Verilog has delays to obey.
-    pub(super) timing: bool,
-    pub(super) trace: bool,
+    timing: bool,
+    trace: bool,
+    /// Whether the Verilog has a `force`, which one of Verilator's optimisations would silently drop.
+    forces: bool,
 }
 
 /// One run of the C++ compiler.
@@ -51,7 +54,12 @@ pub(super) fn tools_key() -> Result<Key> {
     Key::default().with(env!("CARGO_PKG_VERSION")).with_tool(VERILATOR)?.with_tool(COMPILER)
 }
 
-impl Build<'_> {
+impl<'a> Build<'a> {
+    pub(super) fn new(bench: &'a Bench, timing: bool) -> Self {
+        let forces = bench.reference.settings.dead_seats().next().is_some();
+        Self { workshop: &bench.workshop, timing, trace: bench.options.waves.is_some(), forces }
+    }
+
     /// Builds a program of `models`, each a class name and Verilator's arguments, and perhaps a C++ file.
     pub(super) fn program(&self, models: &[(&str, Vec<&str>)], main: Option<&str>) -> Result<PathBuf> {
         let (key, progress) = (tools_key()?, Progress::new("compiling with Verilator", 100));
@@ -63,6 +71,7 @@ impl Build<'_> {
             command
                 .arg(if self.timing { "--timing" } else { "--no-timing" })
                 .args(self.trace.then_some("--trace"));
+            command.args(self.forces.then_some("-fno-dfg"));
             self.workshop.run(command.args(arguments), &progress)?;
         }
         progress.advance(20);

@@ -12,14 +12,7 @@ module tw_slot {{ ports }};
   wire [{{ width - 1 }}:0] from_right = has_right ? right_i : {{ width }}'d0;
 {%- endif %}
 
-  // A testbench forces these to make a dead processor. Verilator would ignore a force on a port.
-  wire [{{ width - 1 }}:0] to_parent, to_left, to_right;
-
   {{ element }}
-
-  assign parent_o = to_parent;
-  assign left_o = to_left;
-  assign right_o = to_right;
 endmodule
 
 `default_nettype wire

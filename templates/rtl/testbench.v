@@ -174,14 +174,14 @@ module tw_tb_{{ name }};
   end
 {%- if !dead_slots.is_empty() %}
 
-  // Dead processors drive garbage.
+  // Dead processors drive garbage. Verilator 5.006 obeys a force like this only with -fno-dfg.
   reg [W-1:0] garbage;
 
   always @(negedge clk) begin
     draw(garbage);
 {%- for slot in dead_slots %}
 {%- for role in ["parent", "left", "right"] %}
-    force {{ slot }}.to_{{ role }} = garbage;
+    force {{ slot }}.u_pe.{{ role }}_o = garbage;
 {%- endfor %}
 {%- endfor %}
   end

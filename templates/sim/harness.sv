@@ -61,7 +61,7 @@ module tw_harness (
 {%- if has_garbage %}
     if (dead_i[{{ slot }}]) begin
 {%- for role in Role::ALL %}
-      force u_chip.{{ path }}.to_{{ role.name() }} = garbage_i;
+      force u_chip.{{ path }}.u_pe.{{ role.name() }}_o = garbage_i;
 {%- endfor %}
     end
 {%- endif %}

@@ -70,9 +70,9 @@ impl Slot {
         let [left, right] = if hard_wired { ["from_left", "from_right"] } else { ["left_i", "right_i"] };
         let element =
             Instance::element(element, "pe", ["word", "has_left", "has_right", "relay"].map(String::from))
-                .link("parent", "parent_i", "to_parent")
-                .link("left", left, "to_left")
-                .link("right", right, "to_right");
+                .link("parent", "parent_i", "parent_o")
+                .link("left", left, "left_o")
+                .link("right", right, "right_o");
         Self { ports, width: chip.spec.pe.width, config_bits: chip.spec.pe.config_bits, hard_wired, element }
     }
 }
