@@ -8,6 +8,8 @@ struct Chip {
     int chain_bytes;
     // The node in each slot, or -1.
     std::vector<int> nodes;
+    // The twins' outputs just after the last clock edge.
+    std::vector<Link> sent;
     // For each wired pin: its number, and the chip and pin that it leads to.
     struct Wire {
         int pin, chip, other_pin;
@@ -15,8 +17,8 @@ struct Chip {
     std::vector<Wire> wires;
     // Whether a pin has changed since the last sample.
     bool is_stale = false;
-    // The twins' outputs just after the last clock edge.
-    std::vector<Link> sent;
+    // The first link that the latest check found wrong, or -1.
+    int wrong = -1;
 
     template <class Model>
     static Chip make(int index, int slots, int chain_bytes) {
@@ -35,7 +37,8 @@ struct Chip {
                 links(model->seen_o), links(model->garbage_i),
                 bytes(model->chip_image_i), bytes(model->twin_image_i),
                 chain_bytes,
-                std::vector<int>(slots, -1)};
+                std::vector<int>(slots, -1),
+                std::vector<Link>(3 * slots)};
     }
 
     static Chip of_design(int design, int index) {
@@ -49,10 +52,20 @@ struct Chip {
 
     void eval() { evaluate(model); }
 
-    void take_pins() {
-        *sample ^= is_stale;
-        is_stale = false;
+    // Takes in new inputs, on which the twins' outputs must not depend.
+    void take_inputs() {
+        *sample ^= std::exchange(is_stale, false);
         eval();
+        wrong = first_difference(twins_o, sent.data());
+    }
+
+    // A rising edge, at which each element must see what its twin sees. The clock falls with the next inputs.
+    void clock() {
+        *clk = 1;
+        eval();
+        *clk = 0;
+        remember_twins();
+        wrong = first_difference(seen, twins_i);
     }
 
     void remember_twins() { sent.assign(twins_o, twins_o + 3 * nodes.size()); }

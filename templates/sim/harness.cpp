@@ -2,12 +2,15 @@
 // It takes the arguments and prints the lines that the Verilog testbench does. It also reads system.txt, the
 // board and the tree, and twins.bin, a bitstream with the settings that the tree's nodes should have.
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cinttypes>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <functional>
 #include <string>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -49,6 +52,8 @@ VerilatedVcdC waves;
 {% include "sim/link.h" %}
 
 {% include "sim/chip.h" %}
+
+{% include "sim/crew.h" %}
 
 {% include "sim/system.h" %}
 

@@ -29,6 +29,9 @@ public:
                 if (is("root") && n[3] == 0) root_i = &chip.twins_i[3 * n[2]];
             }
         }
+{%- if !trace %}
+        crew.hire(int(std::min<size_t>(std::thread::hardware_concurrency(), chips.size() / CHIPS_A_THREAD)) - 1);
+{%- endif %}
     }
 
     void load(std::FILE* bitstream, std::FILE* twins, bool shifts) {
@@ -67,12 +70,10 @@ public:
         dump();
         for (Delay& delay : delays) delay.advance(in_reset);
         for (int chip : damaged) *chips[chip].garbage = Link::random(noise);
-        for (Chip& chip : chips) {
-            *chip.clk = 1;
-            chip.eval();
-            *chip.clk = 0;
-            chip.remember_twins();
-            if (!in_reset) compare(chip);
+        crew.each(chips.size(), [this](int chip) { chips[chip].clock(); });
+        if (const Chip* chip = first_wrong()) {
+            const int link = chip->wrong;
+            mismatch(chip->nodes[link / 3], chip - chips.data(), ROLES[link % 3], chip->seen[link], chip->twins_i[link]);
         }
         if (context.gotFinish()) finish(0);
         cycle += !in_reset;
@@ -101,6 +102,11 @@ private:
         }
     };
 
+    static constexpr const char* ROLES[] = {"parent", "left", "right"};
+    // Fewer chips than this do not pay for a thread.
+    static constexpr size_t CHIPS_A_THREAD = 8;
+
+    Crew crew;
     std::vector<Chip> chips;
     std::vector<Lane> lanes;
     std::vector<Delay> delays;
@@ -116,10 +122,10 @@ private:
     }
 
     void set(CData* Chip::*port, CData value) {
-        for (Chip& chip : chips) {
-            *(chip.*port) = value;
-            chip.eval();
-        }
+        crew.each(chips.size(), [&](int chip) {
+            *(chips[chip].*port) = value;
+            chips[chip].eval();
+        });
     }
 
     // The second pass pushes out the first, which reads it back.
@@ -156,7 +162,7 @@ private:
         for (size_t round = 0; !stale.empty(); round++) {
             if (round > 2048 * chips.size()) fail("the board has a loop that does not settle");
             for (int index : std::exchange(stale, {})) {
-                chips[index].take_pins();
+                chips[index].take_inputs();
                 send(chips[index]);
             }
         }
@@ -168,23 +174,18 @@ private:
         for (const Delay& delay : delays) *delay.lane.to = delay.stages[delay.next];
         for (const Chip& chip : chips) send(chip);
         stale.clear();
-        for (Chip& chip : chips) {
-            chip.take_pins();
-            const int link = chip.first_difference(chip.twins_o, chip.sent.data());
-            if (link >= 0 && !in_reset) {
-                std::printf("tw: unregistered cycle %" PRIu64 " node %d\n", cycle, chip.nodes[link / 3]);
-                finish(1);
-            }
+        crew.each(chips.size(), [this](int chip) { chips[chip].take_inputs(); });
+        if (const Chip* chip = first_wrong()) {
+            std::printf("tw: unregistered cycle %" PRIu64 " node %d\n", cycle, chip->nodes[chip->wrong / 3]);
+            finish(1);
         }
         for (const Chip& chip : chips) send(chip);
         settle();
     }
 
-    void compare(const Chip& chip) {
-        static const char* const ROLES[] = {"parent", "left", "right"};
-        const int link = chip.first_difference(chip.seen, chip.twins_i);
-        if (link < 0) return;
-        mismatch(chip.nodes[link / 3], &chip - chips.data(), ROLES[link % 3], chip.seen[link], chip.twins_i[link]);
+    const Chip* first_wrong() const {
+        const auto chip = std::find_if(chips.begin(), chips.end(), [](const Chip& chip) { return chip.wrong >= 0; });
+        return in_reset || chip == chips.end() ? nullptr : &*chip;
     }
 
     [[noreturn]] void mismatch(int node, int chip, const char* link, const Link& got, const Link& expected) {

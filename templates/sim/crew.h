@@ -1,0 +1,43 @@
+// Threads that share the rounds of a loop. The caller works too, and never waits for a thread that has not
+// begun, so a busy machine costs nothing.
+class Crew {
+public:
+    void hire(int helpers) {
+        for (int helper = 0; helper < helpers; helper++) std::thread([this] { serve(); }).detach();
+    }
+
+    void each(int count, std::function<void(int)> body) {
+        task = std::move(body);
+        unfinished = count;
+        unclaimed = count;
+        while (unfinished > 0) {
+            if (!work()) std::this_thread::yield();
+        }
+    }
+
+private:
+    std::function<void(int)> task;
+    std::atomic<int> unclaimed{0}, unfinished{0};
+
+    // Does a run of rounds, and says whether there was one. Runs shrink, so that the threads end together.
+    bool work() {
+        int end = unclaimed, start;
+        do {
+            if (end == 0) return false;
+            start = end - 1 - end / 8;
+        } while (!unclaimed.compare_exchange_weak(end, start));
+        for (int round = start; round < end; round++) task(round);
+        unfinished -= end - start;
+        return true;
+    }
+
+    void serve() {
+        Verilated::threadContextp(&context);
+        for (int idle = 0;; idle = work() ? 0 : std::min(idle + 1, PATIENCE)) {
+            if (idle == PATIENCE) std::this_thread::sleep_for(std::chrono::microseconds(200));
+            else if (idle > 0) std::this_thread::yield();
+        }
+    }
+
+    static constexpr int PATIENCE = 200;
+};
