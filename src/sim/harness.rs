@@ -116,8 +116,7 @@ impl<'a> Harness<'a> {
                 (class.as_str(), arguments.chain([wrapper.as_str()]).collect())
             })
             .collect();
-        Build::new(self.bench, false)
-            .program(&models, Some("harness.cpp"))
+        Build::new(self.bench, false).program(&models, Some("harness.cpp"))
     }
 
     /// One line for each chip, board wire, dead processor and node, as harness.cpp reads them.

@@ -12,7 +12,9 @@ fn a_small_chip_goes_through_the_whole_flow_and_passes_at_gate_level() {
     let report = desk.json("fpga out");
     assert_eq!(report, desk.read_json("out/fpga/report.json"));
     let figure = |name: &str| report[name].as_f64().unwrap();
-    assert!(figure("luts") > 0.0 && figure("flip_flops") > figure("chain_bits") && figure("max_clock_mhz") > 30.0);
+    assert!(
+        figure("luts") > 0.0 && figure("flip_flops") > figure("chain_bits") && figure("max_clock_mhz") > 30.0
+    );
     assert_eq!(figure("io") as usize, desk.read("out/fpga/tw_chip.pcf").matches("set_io").count());
     let bitstream = fs::read(desk.path("out/fpga/tw_chip.bin")).unwrap();
     assert!(bitstream[..16].windows(4).any(|word| word == [0x7e, 0xaa, 0x99, 0x7e]), "no iCE40 preamble");
@@ -20,7 +22,10 @@ fn a_small_chip_goes_through_the_whole_flow_and_passes_at_gate_level() {
 
     // Yosys's own models of the device's cells, as it reads them.
     let cells = "read_verilog -defer -DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v; read_verilog ../fpga/tw_chip.netlist.v";
-    succeed(in_rtl(&desk, "yosys -p").arg(format!("{cells}; hierarchy -top tw_chip; proc; write_verilog ../gates.v")));
+    succeed(
+        in_rtl(&desk, "yosys -p")
+            .arg(format!("{cells}; hierarchy -top tw_chip; proc; write_verilog ../gates.v")),
+    );
     let files = "-DTW_NETLIST -s tw_tb_scan ../gates.v tw_system_scan.v tw_pe_probe.v ../tb/tw_tree.v ../tb/tw_tb_scan.v";
     let (passed, said) = icarus(&desk, files, "");
     assert!(passed && said.contains("PASS"), "{said}");
@@ -29,7 +34,10 @@ fn a_small_chip_goes_through_the_whole_flow_and_passes_at_gate_level() {
 
     desk.run("chip --chip out/chip/chip.json -o blank");
     desk.run("fpga blank");
-    assert!(fs::read(desk.path("blank/fpga/tw_chip.bin")).unwrap() == bitstream, "the tree shows in the device");
+    assert!(
+        fs::read(desk.path("blank/fpga/tw_chip.bin")).unwrap() == bitstream,
+        "the tree shows in the device"
+    );
 }
 
 #[test]
@@ -81,9 +89,13 @@ fn yosys_proves_a_welded_system_equal_to_its_tree_and_refutes_a_wrong_weld() {
     let desk = Desk::new();
     desk.run("build random:7 -m 4 -o out");
     let prove = || {
-        let miter = "miter -equiv -flatten -make_assert tw_tree tw_system_welded miter; hierarchy -top miter; opt";
+        let miter =
+            "miter -equiv -flatten -make_assert tw_tree tw_system_welded miter; hierarchy -top miter; opt";
         let induction = "sat -verify -tempinduct -prove-asserts -set-init-zero -maxsteps 40";
-        let ran = output(&mut yosys(&desk, &format!("read_verilog ../tb/tw_tree.v; hierarchy; proc; flatten; {miter}; {induction}")));
+        let ran = output(&mut yosys(
+            &desk,
+            &format!("read_verilog ../tb/tw_tree.v; hierarchy; proc; flatten; {miter}; {induction}"),
+        ));
         (ran.status.success(), String::from_utf8_lossy(&ran.stdout).into_owned())
     };
     let (proved, said) = prove();
@@ -91,7 +103,9 @@ fn yosys_proves_a_welded_system_equal_to_its_tree_and_refutes_a_wrong_weld() {
 
     // The last shot of chip 0 goes to the next point up.
     let point = first_weld(&desk).1;
-    desk.edit("out/rtl/tw_system_welded.v", |text| text.replacen(".SHOTS(", &format!(".SHOTS((3 << {point}) ^ "), 1));
+    desk.edit("out/rtl/tw_system_welded.v", |text| {
+        text.replacen(".SHOTS(", &format!(".SHOTS((3 << {point}) ^ "), 1)
+    });
     let (proved, said) = prove();
     assert!(!proved && said.contains("model found for base case"), "{said}");
 }

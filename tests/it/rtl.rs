@@ -99,7 +99,10 @@ fn the_chips_verilog_is_the_same_for_every_tree() {
     for tree in ["random:30", "odd.csv"] {
         desk.run(&format!("build {tree} --chip blank/chip/chip.json -o out"));
         for file in desk.read("blank/rtl/files.f").lines() {
-            assert!(desk.read(&format!("out/rtl/{file}")) == desk.read(&format!("blank/rtl/{file}")), "{file}");
+            assert!(
+                desk.read(&format!("out/rtl/{file}")) == desk.read(&format!("blank/rtl/{file}")),
+                "{file}"
+            );
         }
         desk.run("sim out --simulator icarus");
     }
@@ -131,14 +134,19 @@ fn the_host_of_a_probe_sees_every_link_and_every_word() {
     let desk = Desk::new();
     desk.run("build complete:5 -m 2 -o out");
     let tree = desk.read("out/tb/tw_tree.v");
-    let mut faults = vec![("left_i(parent3),\n      .left_o(left1),\n      .right_i(parent4)".to_owned(), "left_i(parent4),\n      .left_o(left1),\n      .right_i(parent3)".to_owned())];
-    let senders = ["host_i", "left0", "right0", "left1", "right1", "parent1", "parent2", "parent3", "parent4"];
+    let mut faults = vec![(
+        "left_i(parent3),\n      .left_o(left1),\n      .right_i(parent4)".to_owned(),
+        "left_i(parent4),\n      .left_o(left1),\n      .right_i(parent3)".to_owned(),
+    )];
+    let senders =
+        ["host_i", "left0", "right0", "left1", "right1", "parent1", "parent2", "parent3", "parent4"];
     faults.extend(senders.map(|sender| (format!("_i({sender})"), "_i(1'b0)".to_owned())));
     let words = (0..8).map(|bit| (4, bit)).chain((0..4).map(|node| (node, node + 4)));
     faults.extend(words.map(|(node, bit)| (format!("(8'h{node})"), format!("(8'h{:x})", node ^ (1 << bit)))));
 
     // With TW_NETLIST the testbench compares nothing but the host's link.
-    let run = || icarus(&desk, "-DTW_NETLIST -s tw_tb_welded -c files.f ../tb/tw_tree.v ../tb/tw_tb_welded.v", "");
+    let run =
+        || icarus(&desk, "-DTW_NETLIST -s tw_tb_welded -c files.f ../tb/tw_tree.v ../tb/tw_tb_welded.v", "");
     assert!(run().0);
     for (from, to) in faults {
         desk.write("out/tb/tw_tree.v", &tree);

@@ -87,7 +87,15 @@ fn a_missing_weld_is_named_alike_by_both_simulators() {
     fails(&desk, "", &["in cycle ", "node `", "(chip 0, slot ", " link, from "]);
     let [icarus, verilator] = SIMULATORS.map(|simulator| {
         let said = output(&mut desk.command(&format!("sim out --simulator {simulator}"))).stderr;
-        String::from_utf8(said).unwrap().split_once("in cycle ").unwrap().1.split(',').next().unwrap().to_owned()
+        String::from_utf8(said)
+            .unwrap()
+            .split_once("in cycle ")
+            .unwrap()
+            .1
+            .split(',')
+            .next()
+            .unwrap()
+            .to_owned()
     });
     assert_eq!(icarus, verilator);
 }
@@ -97,7 +105,9 @@ fn swapped_children_and_moved_wires_fail() {
     let desk = built("complete:15 -m 4");
     let placement = desk.read("out/placement.csv");
     desk.edit("out/placement.csv", |text| {
-        text.replace(",1,left,", ",1,other,").replace(",1,right,", ",1,left,").replace(",1,other,", ",1,right,")
+        text.replace(",1,left,", ",1,other,")
+            .replace(",1,right,", ",1,left,")
+            .replace(",1,other,", ",1,right,")
     });
     fails(&desk, "", &["wired directly"]);
     desk.write("out/placement.csv", placement);
@@ -126,7 +136,9 @@ fn a_flipped_bit_fails() {
 
 #[test]
 fn the_software_models_catch_a_changed_element() {
-    for (element, from, to) in [("probe", "right_q <= left_q", "right_q <= parent_i"), ("reduce", "own + left_i", "own ^ left_i")] {
+    for (element, from, to) in
+        [("probe", "right_q <= left_q", "right_q <= parent_i"), ("reduce", "own + left_i", "own ^ left_i")]
+    {
         let desk = built(&format!("ternary:2 -m 4 --pe {element} --width 5 --config-bits 11"));
         assert_eq!(desk.json("sim out --simulator icarus")["modelled"], true);
         desk.edit(&format!("out/rtl/tw_pe_{element}.v"), |text| text.replace(from, to));
@@ -176,7 +188,9 @@ fn an_element_that_breaks_the_rules_is_told_which() {
     desk.run("build path:3 -m 2 --pe at_most.v -o out");
     desk.refuses("sim out --simulator icarus", 1, &["unknown", "reset every register"]);
 
-    let unregistered = EXAMPLE_PE.replace("left_o <= rst_i ? 0 : parent_i;", "").replace("  always", "  always @* left_o = parent_i;\n  always");
+    let unregistered = EXAMPLE_PE
+        .replace("left_o <= rst_i ? 0 : parent_i;", "")
+        .replace("  always", "  always @* left_o = parent_i;\n  always");
     desk.write("at_most.v", unregistered);
     desk.run("build path:3 -m 2 --pe at_most.v -o out");
     desk.refuses("sim out --simulator verilator", 1, &["without a clock edge"]);
@@ -241,7 +255,8 @@ fn nothing_outlives_a_time_limit_or_a_kill() {
         command.env("TMPDIR", desk.path("tmp"));
         command
     };
-    let soon = |holds: &dyn Fn() -> bool| (0..3000).inspect(|_| sleep(Duration::from_millis(10))).any(|_| holds());
+    let soon =
+        |holds: &dyn Fn() -> bool| (0..3000).inspect(|_| sleep(Duration::from_millis(10))).any(|_| holds());
     let is_clean = || !is_simulating(&desk) && fs::read_dir(desk.path("tmp")).unwrap().next().is_none();
 
     fail(&mut sim("--time-limit 1"), 3, &["time limit of 1 s", "--time-limit"]);

@@ -8,7 +8,10 @@ use crate::read::tree;
 
 #[test]
 fn the_bit_order_never_changes() {
-    let text = Text::new("tree.csv", "node,parent,side,relay,config\na,,,0,0xc1\nb,a,right,1,0x02\nc,b,left,0,0x80\n");
+    let text = Text::new(
+        "tree.csv",
+        "node,parent,side,relay,config\na,,,0,0xc1\nb,a,right,1,0x02\nc,b,left,0,0x80\n",
+    );
     let die = |shots: &[u32]| Die { shots: shots.into(), ..Die::default() };
     // Two processors under one track: 12 points, two settings of 11 bits, and 6 bits of padding.
     let mut spec = Spec::sample(ChipType::D, 2);
