@@ -110,6 +110,7 @@ pub struct Tree {
 
 impl Tree {
     /// The tree, or forest, in which node `n` has the left and right children `children[n]` and is named `n`.
+    #[cfg(test)]
     pub(crate) fn from_children(children: Vec<[Option<u32>; 2]>) -> Self {
         Self::from_links(children.into_iter().map(|pair| pair.map(|child| child.unwrap_or(NONE))).collect())
     }

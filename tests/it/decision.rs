@@ -122,6 +122,8 @@ fn what_cannot_be_built_is_refused_by_name() {
         desk.write("model", data(name).replace(from, to));
         desk.refuses("build model --pe decision -o out", 2, &["model", said]);
     }
+    desk.write("model.ubj", b"{L\0\0\0");
+    desk.refuses("build model.ubj --pe decision -o out", 2, &["save_model(\"model.json\")"]);
 }
 
 /// The leaf that `row` reaches in one tree of a dump.

@@ -28,7 +28,7 @@ const TOLERANCE: f64 = 1e-3;
 
 /// The machine for the XGBoost or LightGBM model in the file `argument`.
 pub(crate) fn load(argument: &str) -> Result<Machine> {
-    from_text(&Text::open(argument)?)
+    from_text(&read::model::open(argument)?)
 }
 
 pub(crate) fn from_text(text: &Text) -> Result<Machine> {

@@ -48,7 +48,7 @@ fn script(lines: &[Vec<u8>]) -> Vec<Step> {
             let (byte, flags) = (before.unwrap_or(0), ENTER | facts(before, line.get(place).copied()));
             let symbol = |index: usize| {
                 let bit = |bits: u8| u64::from(bits >> index & 1);
-                u64::from(index % 2 == 0) | bit(byte) << 1 | bit(flags) << 2
+                u64::from(index.is_multiple_of(2)) | bit(byte) << 1 | bit(flags) << 2
             };
             done = !done;
             script.extend((0..SYMBOLS_IN_FRAME - 1).map(|index| Step::send(symbol(index))));

@@ -1,9 +1,9 @@
 //! A regular expression's parse tree as a recogniser, one processor a node.
 //!
-//! After Floyd and Ullman, *The Compilation of Regular Expressions into Integrated Circuits*, and Foster and
-//! Kung, *Recognize Regular Languages with Programmable Building-Blocks*. We depart from them in three ways.
-//! Links are registered, so each byte is one sweep down the tree and one back. `*`, `+` and `?` are two bits
-//! of a node's word, not nodes. And each node works out afresh at each place whether it matches the empty
+//! The idea is Floyd and Ullman's (*The Compilation of Regular Expressions into Integrated Circuits*), and
+//! Foster and Kung's (*Recognize Regular Languages with Programmable Building-Blocks*); the circuit is our
+//! own. Links are registered, so each byte is one sweep down the tree and one back. `*`, `+` and `?` are two
+//! bits of a node's word, not nodes. Each node works out afresh at each place whether it matches the empty
 //! string, which is all that `^`, `$` and `\b` need.
 
 mod host;

@@ -32,6 +32,14 @@ pub(crate) fn is_model(text: &Text) -> bool {
     lightgbm::is_model(text) || start.starts_with("{\"learner\":") || is_dump || has_splits
 }
 
+/// The text of a model's file. Both libraries also save binary files, which get advice of their own.
+pub(crate) fn open(argument: &str) -> Result<Text> {
+    if [".ubj", ".pkl", ".pickle", ".joblib"].iter().any(|extension| argument.ends_with(extension)) {
+        return Err(not_a_model().at(argument));
+    }
+    Text::open(argument)
+}
+
 pub(crate) fn parse(text: &Text) -> Result<Model> {
     let model = if lightgbm::is_model(text) {
         lightgbm::read(text)
