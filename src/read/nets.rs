@@ -63,14 +63,13 @@ pub(crate) fn parse(text: &Text) -> Result<Channel> {
 }
 
 fn index(row: Row, column: usize) -> Result<u32> {
-    let fix = || format!("number the terminals from 0 to at most {}", MAX_SIDE - 1);
-    match row.integer::<i64>(column)? {
-        ..0 => Err(row.fault(column, "is negative", &fix())),
-        index if index >= i64::from(MAX_SIDE) => {
-            Err(row.fault(column, "is past the largest channel", &fix()))
-        }
-        index => Ok(index as u32),
-    }
+    let problem = match row.integer::<i64>(column) {
+        Ok(..0) => "is negative",
+        Ok(index) if index < i64::from(MAX_SIDE) => return Ok(index as u32),
+        Ok(_) => "is past the largest channel",
+        Err(_) => "is not a terminal's number",
+    };
+    Err(row.fault(column, problem, &format!("write a whole number from 0 to {}", MAX_SIDE - 1)))
 }
 
 #[cfg(test)]
@@ -114,7 +113,7 @@ mod tests {
             ("0,0,1,1\n0,1,1,1", "n.csv:3: the bottom terminal (1, 1) is repeated from line 2"),
             ("0,-1,0,0", "n.csv:2: `-1` in column `sy` is negative"),
             ("0,0,2048,0", "n.csv:2: `2048` in column `tx` is past the largest channel"),
-            ("0.5,0,0,0", "is not a whole number"),
+            ("0.5,0,0,0", "is not a terminal's number"),
             ("0,0,0", "the empty cell in column `ty`"),
         ] {
             let error = read(&format!("sx,sy,tx,ty\n{rows}")).unwrap_err().to_string();

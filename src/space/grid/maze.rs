@@ -125,7 +125,7 @@ impl Maze {
         let steps: u32 = gaps.iter().map(|gap| gap.unsigned_abs()).sum();
         self.make_room(cost + 6 * HIGHEST_PRICE + (steps + 1) * prices.greedy_step);
 
-        for axis in 0..3 {
+        for (axis, gap) in gaps.into_iter().enumerate() {
             let cost = cost + select(axis == entry, 0, turn);
             for sign in [1, -1] {
                 let next = cell.wrapping_add_signed(grid.stride[axis] as i32 * sign);
@@ -136,7 +136,7 @@ impl Maze {
                     }
                     price => (u32::from(price), price != WALL),
                 };
-                let (cost, steps) = (cost + toll, select(gaps[axis] * sign > 0, steps - 1, steps + 1));
+                let (cost, steps) = (cost + toll, select(gap * sign > 0, steps - 1, steps + 1));
                 if open & (cost < self.cheapest[lane]) & (cost + steps * STEP <= quest.budget) {
                     let (lane, parent, to_goal) = (lane as u32, index as u32, to_goal.less(axis, sign));
                     self.queue(

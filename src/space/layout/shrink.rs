@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use super::board::Board;
 use super::place::Placement;
-use super::{Circuit, Layout, Rules};
+use super::{Circuit, Rules};
 use crate::random::Random;
 use crate::space::grid::{Point, Runner, volume};
 
@@ -28,7 +28,7 @@ impl<'a> Trial<'a> {
 
     /// Whether a first box has many clashes that are hardly falling, so that a larger one is the quicker way.
     fn hopeless(&mut self, devices: usize) -> bool {
-        if self.squeezed.is_some() || self.rounds % 12 != 0 {
+        if self.squeezed.is_some() || !self.rounds.is_multiple_of(12) {
             return false;
         }
         let overuse = self.board.overuse();
