@@ -1,5 +1,26 @@
 //! Weld copies of one blank chip into any binary tree.
+//!
+//! The library does the main job of the `treeweld` command: it packs a [`Tree`] onto copies of a [`Chip`], and
+//! writes the [`Assembly`] as weld lists, board wiring and Verilog. Simulation, FPGA flows and the 3D engines are
+//! commands, each with a `--json` summary.
+//!
+//! ```
+//! use treeweld::{Chip, Tree};
+//!
+//! let tree = Tree::parse("((ant,bee),(cat,(dog,elk)));")?;
+//! let assembly = Chip::lean(4, 6)?.assemble(&tree)?;
+//! assert_eq!((tree.node_count(), assembly.chip_count()), (9, 3));
+//!
+//! let (chip, slot) = assembly.seat(0).unwrap();
+//! println!("the root is in slot {slot} of chip {chip}, which takes {} shots", assembly.shots(chip).count());
+//!
+//! let dir = tempfile::tempdir().unwrap();
+//! assembly.write(&dir)?;
+//! treeweld::verify(&dir)?;
+//! # Ok::<(), treeweld::Error>(())
+//! ```
 
+mod api;
 mod assembly;
 mod chip;
 mod cli;
@@ -21,6 +42,7 @@ mod tools;
 mod tree;
 mod verify;
 
+pub use api::{Assembly, Chip, Tree, verify};
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 #[cfg(fuzzing)]

@@ -1,6 +1,7 @@
-//! Users' text in the cells of the CSV tables that we write.
+//! Values in the cells of the tables that we write.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 fn looks_like_formula(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
@@ -22,6 +23,15 @@ pub(crate) fn cell(text: &str) -> Cow<'_, str> {
 /// The text of a field that [`cell`] wrote and a CSV reader has unquoted.
 pub(crate) fn unguard(field: &str) -> &str {
     field.strip_prefix('\'').filter(|_| looks_like_formula(field)).unwrap_or(field)
+}
+
+/// A whole number with commas between its thousands.
+pub(crate) fn grouped(number: impl Display) -> String {
+    let mut text = number.to_string();
+    for at in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(at, ',');
+    }
+    text
 }
 
 #[cfg(test)]

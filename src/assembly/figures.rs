@@ -114,7 +114,7 @@ impl Figures {
         let mut pins = vec![0; dies.len()];
         board
             .iter()
-            .flat_map(|wire| wire.to.into_iter().chain([wire.from]))
+            .flat_map(|wire| wire.pins())
             .for_each(|pin| pins[pin.chip as usize] += 1);
         let shots = dies.iter().flat_map(|die| {
             die.shots.iter().map(|&shot| chip.designs[die.design].mask.points[shot as usize].kind)
@@ -133,7 +133,7 @@ impl Figures {
             utilisation: tree.len() as f64 / slots as f64,
             most_pins_used: pins.into_iter().max().unwrap_or(0),
             board_wires: board.len(),
-            board: [0, 1].map(|axis| dies.iter().map(|die| die.at[axis] + 1).max().unwrap_or(0)),
+            board: assembly.board_size(),
             welds: shots - cuts,
             cuts,
             laser_shots: shots * 2 * chip.spec.pe.width as usize,

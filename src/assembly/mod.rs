@@ -100,10 +100,11 @@ fn set_aside(chip: u32, why: impl std::fmt::Display) -> Error {
     Error::input(format!("chip {chip} cannot be used: {why}"), fix).at("--defects")
 }
 
-/// The place of a chip on a board that is filled row by row, to a square.
+/// The place of a chip on a board that is filled to a square, along each row and back along the next.
 fn in_square(chip: usize, chips: usize) -> [u32; 2] {
     let columns = (chips - 1).isqrt() + 1;
-    [(chip % columns) as u32, (chip / columns) as u32]
+    let (row, along) = (chip / columns, chip % columns);
+    [if row % 2 == 0 { along } else { columns - 1 - along } as u32, row as u32]
 }
 
 /// The processor that a node runs on.
@@ -125,6 +126,13 @@ pub(crate) struct BoardWire {
     pub(crate) from: Pin,
     /// `None` is the host.
     pub(crate) to: Option<Pin>,
+}
+
+impl BoardWire {
+    /// Its ends on chips.
+    pub(crate) fn pins(self) -> impl Iterator<Item = Pin> {
+        [self.from].into_iter().chain(self.to)
+    }
 }
 
 /// One copy of the blank chip.
@@ -153,6 +161,11 @@ pub(crate) struct Assembly {
 impl Assembly {
     pub(crate) fn design(&self, chip: u32) -> &Design {
         &self.chip.designs[self.dies[chip as usize].design]
+    }
+
+    /// The columns and rows of chips on the board.
+    pub(crate) fn board_size(&self) -> [u32; 2] {
+        [0, 1].map(|axis| self.dies.iter().map(|die| die.at[axis] + 1).max().unwrap_or(0))
     }
 
     /// A node's `config_i`: the tree's word, or else the node's index modulo 2^C.

@@ -65,7 +65,7 @@ impl<'a> Perfect<'a> {
 /// Fixed wiring can go round nothing.
 fn check_defects(assembly: &Assembly) -> Result<()> {
     let slots = assembly.seats.iter().map(|seat| (seat.chip, Thing::Slot, seat.slot));
-    let pins = assembly.board.iter().flat_map(|wire| wire.to.into_iter().chain([wire.from]));
+    let pins = assembly.board.iter().flat_map(|wire| wire.pins());
     let points = assembly.defects.iter().filter(|&(chip, thing, point)| {
         let is_closed = |die: &Die| {
             let kind = assembly.design(chip).mask.points.get(point as usize).map(|point| point.kind);

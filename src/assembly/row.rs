@@ -155,7 +155,7 @@ fn lay<T: Tracks>(
         };
         let usable = |track| {
             let claim = tracks.claim(order, span, track)?;
-            let pins = wires(claim.pins).flat_map(|wire| wire.to.into_iter().chain([wire.from]));
+            let pins = wires(claim.pins).flat_map(BoardWire::pins);
             let points = claim.shots.iter().map(|&(chip, point)| (chip, Thing::Point, point));
             let needs = points.chain(pins.map(|Pin { chip, pin }| (chip, Thing::Pin, pin)));
             let dead = needs

@@ -36,8 +36,7 @@ pub(crate) use stack::Stack;
 /// A family of blank chips.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ChipType {
+pub(crate) enum ChipType {
     /// Any tree, with few pins and few weld points.
     Lean,
     /// Any tree on the fewest chips, with 4 lg M + 8 pins.

@@ -6,6 +6,7 @@ mod channel;
 mod chip;
 mod chip_options;
 mod compare;
+mod completions;
 mod floorplan;
 mod fpga;
 mod graph_input;
@@ -13,6 +14,7 @@ mod grid_search;
 mod layer_cost;
 mod layout;
 mod number;
+mod map;
 mod sim;
 mod summary;
 mod tiers;
@@ -25,8 +27,9 @@ use std::process::ExitCode;
 use anyhow::Context;
 use clap::{Parser, Subcommand};
 
+use crate::table::grouped;
 use crate::{Error, ErrorKind, progress};
-use summary::{Summary, grouped, shell_word};
+use summary::{Summary, shell_word};
 
 const TREE_HELP: &str = "A tree file, `-` for standard input, or a generator: complete:N, random:N, path:N, \
                          caterpillar:N, halved:N, fibonacci:HEIGHT or ternary:HEIGHT";
@@ -50,6 +53,7 @@ enum Command {
     Verify(verify::Args),
     Sim(sim::Args),
     Fpga(fpga::Args),
+    Map(map::Args),
     Compare(compare::Args),
     Bisect(bisect::Args),
     Tiers(tiers::Args),
@@ -57,6 +61,7 @@ enum Command {
     LayerCost(layer_cost::Args),
     Channel(channel::Args),
     Floorplan(floorplan::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -67,6 +72,7 @@ impl Command {
             Self::Verify(args) => verify::run(&args),
             Self::Sim(args) => sim::run(&args),
             Self::Fpga(args) => fpga::run(&args),
+            Self::Map(args) => map::run(&args),
             Self::Compare(args) => compare::run(&args),
             Self::Bisect(args) => bisect::run(&args),
             Self::Tiers(args) => tiers::run(&args),
@@ -74,6 +80,7 @@ impl Command {
             Self::LayerCost(args) => layer_cost::run(&args),
             Self::Channel(args) => channel::run(&args),
             Self::Floorplan(args) => floorplan::run(&args),
+            Self::Completions(args) => completions::run(&args),
         }
     }
 }

@@ -46,15 +46,6 @@ impl Summary {
     }
 }
 
-/// A whole number with commas between its thousands.
-pub(super) fn grouped(number: impl Display) -> String {
-    let mut text = number.to_string();
-    for at in (1..text.len()).rev().skip(2).step_by(3) {
-        text.insert(at, ',');
-    }
-    text
-}
-
 /// A path as one word of a command that the user can paste into a shell.
 pub(super) fn shell_word(path: &Path) -> String {
     let text = path.to_string_lossy();

@@ -1,5 +1,9 @@
 //! Writing results. Each module is a read-only view of a chip or an assembly.
 
+mod gds;
+mod kicad;
+pub(crate) mod map;
+mod report;
 pub(crate) mod rtl;
 mod tables;
 
@@ -42,11 +46,20 @@ pub(crate) fn assembly(output: &Output, assembly: &Assembly, wanted: &[Emit]) ->
     let figures = Figures::of(assembly);
     output.json("report.json", &figures)?;
     tables::write_assembly(output, assembly)?;
+    if Emit::Kicad.is_in(wanted) {
+        output.template("board.net", &kicad::Netlist { assembly })?;
+    }
+    if Emit::Report.is_in(wanted) {
+        output.template("report.html", &report::Page::new(assembly, &figures))?;
+    }
     shared(output, &assembly.chip, Some(assembly), wanted).map(|()| figures)
 }
 
 fn shared(output: &Output, chip: &Chip, assembly: Option<&Assembly>, wanted: &[Emit]) -> Result<()> {
     tables::write_chip(output, chip)?;
+    if Emit::Gds.is_in(wanted) {
+        output.write("chip/chip.gds", |out| gds::write(out, chip))?;
+    }
     if Emit::Rtl.is_in(wanted) {
         rtl::write(output, chip, assembly)?;
     }

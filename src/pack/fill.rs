@@ -134,7 +134,10 @@ impl<'a, S: Stock> Filler<'a, S> {
 
     fn finish(mut self, carved: Vec<Vec<u32>>) -> Vec<S::Loaded> {
         let progress = Progress::new("routing", carved.len());
-        let load = |(chip, places)| (self.load(chip, places), progress.advance(1)).0;
+        let load = |(chip, places)| {
+            progress.advance(1);
+            self.load(chip, places)
+        };
         let tried: Vec<_> = carved.into_par_iter().enumerate().map(load).collect();
         drop(progress);
 

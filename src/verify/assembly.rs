@@ -136,7 +136,7 @@ pub(crate) fn check_tree(assembly: &Assembly, shots: &[&[u32]]) -> Result<()> {
 fn check_use(assembly: &Assembly, shots: &[&[u32]]) -> Result<()> {
     let mut uses = vec![[Vec::new(), Vec::new()]; assembly.dies.len()];
     assembly.seats.iter().for_each(|seat| uses[seat.chip as usize][0].push(seat.slot));
-    let pins = assembly.board.iter().flat_map(|wire| wire.to.into_iter().chain([wire.from]));
+    let pins = assembly.board.iter().flat_map(|wire| wire.pins());
     pins.for_each(|pin| uses[pin.chip as usize][1].push(pin.pin));
     for (chip, ([slots, pins], shots)) in (0..).zip(uses.into_iter().zip(shots)) {
         for (thing, mut used) in [(Thing::Slot, slots), (Thing::Pin, pins), (Thing::Point, shots.to_vec())] {

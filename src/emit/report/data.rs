@@ -1,0 +1,177 @@
+//! What the page's script draws from, packed small. `templates/report/model.js` unpacks it.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::assembly::{Assembly, Pin};
+use crate::chip::{Design, Thing};
+use crate::tree::{Side, Tree};
+
+/// About the most bytes to spend on nodes and shots. Past it, only the chips around the root's are included.
+const BUDGET: usize = 4_200_000;
+
+/// A design with more points is too big to include.
+const MOST_POINTS: usize = 250_000;
+
+const LONGEST_TEXT: usize = 120;
+
+/// Whole numbers as printable text. Each is folded so that its sign is its lowest bit, and written five bits to a
+/// letter from the low end; the letters are 32 higher while more follow.
+#[derive(Default, Serialize)]
+pub(super) struct Numbers(String);
+
+impl Numbers {
+    fn push<const N: usize>(&mut self, numbers: [i64; N]) {
+        const LETTERS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+        for number in numbers {
+            let mut rest = ((number << 1) ^ (number >> 63)) as usize;
+            while rest >= 32 {
+                self.0.push(LETTERS[32 + rest % 32].into());
+                rest /= 32;
+            }
+            self.0.push(LETTERS[rest].into());
+        }
+    }
+
+    /// A count, and then each number as its difference from the one before.
+    fn list(&mut self, numbers: impl ExactSizeIterator<Item = u32>) {
+        self.push([numbers.len() as i64]);
+        let mut last = 0;
+        numbers.map(i64::from).for_each(|number| self.push([number - std::mem::replace(&mut last, number)]));
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Data {
+    /// The numbers of the chips that are included.
+    pub(super) chips: Range<u32>,
+    pitch: f64,
+    /// The nodes and the levels of the whole tree, and the columns and rows of the whole board.
+    tree: [usize; 2],
+    board: [u32; 2],
+    pub(super) designs: Vec<Option<Numbers>>,
+    dies: Numbers,
+    wires: Numbers,
+    nodes: Numbers,
+    names: Vec<String>,
+    labels: Vec<String>,
+}
+
+impl Data {
+    pub(super) fn new(assembly: &Assembly) -> Self {
+        let (tree, chips) = (&assembly.tree, chips_that_fit(assembly));
+        let mut dies = Numbers::default();
+        for chip in chips.clone() {
+            let die = &assembly.dies[chip as usize];
+            dies.push([die.design as i64, die.at[0].into(), die.at[1].into()]);
+            dies.list(die.shots.iter().copied());
+            Thing::ALL.iter().for_each(|&thing| dies.list(assembly.defects.on(chip).dead(thing).iter().copied()));
+        }
+        let mut wires = Numbers::default();
+        for wire in assembly.board.iter().filter(|wire| wire.pins().any(|pin| chips.contains(&pin.chip))) {
+            for end in [Some(wire.from), wire.to] {
+                wires.push(end.map_or([-1, 0], |Pin { chip, pin }| [chip.into(), pin.into()]));
+            }
+        }
+
+        let (mut nodes, mut names, mut labels) = (Numbers::default(), Vec::new(), Vec::new());
+        let (mut indices, mut last, mut levels) = (vec![None; tree.len()], [0; 3], 0);
+        for (node, [x, depth]) in positions(tree) {
+            levels = levels.max(depth as usize + 1);
+            let seat = assembly.seats[node as usize];
+            if chips.contains(&seat.chip) {
+                let index = names.len() as u32;
+                indices[node as usize] = Some(index);
+                let back = tree.parent(node).and_then(|parent| indices[parent as usize]).map_or(0, |parent| index - parent);
+                let now = [x, depth, seat.chip].map(i64::from);
+                nodes.push([0, 1, 2].map(|field| now[field] - last[field]));
+                let side = tree.side(node).map_or(0, |side| if side == Side::Left { 1 } else { 2 });
+                nodes.push([back.into(), seat.slot.into(), side + 4 * i64::from(tree.is_relay(node))]);
+                last = now;
+                let label = Some(tree.label(node)).filter(|&label| label != tree.name(node));
+                names.push(shortened(tree.name(node)));
+                labels.push(shortened(label.unwrap_or_default()));
+            }
+        }
+        Self {
+            chips,
+            pitch: assembly.chip.spec.pitch_um,
+            tree: [tree.len(), levels],
+            board: assembly.board_size(),
+            designs: assembly.chip.designs.iter().map(design).collect(),
+            dies,
+            wires,
+            nodes,
+            names,
+            labels,
+        }
+    }
+}
+
+fn shortened(text: &str) -> String {
+    text.chars().take(LONGEST_TEXT).chain(text.chars().nth(LONGEST_TEXT).map(|_| '…')).collect()
+}
+
+fn chips_that_fit(assembly: &Assembly) -> Range<u32> {
+    let tree = &assembly.tree;
+    let mut costs: Vec<usize> = assembly.dies.iter().map(|die| 10 + 2 * die.shots.len()).collect();
+    for (node, seat) in (0..).zip(&assembly.seats) {
+        let (name, label) = (tree.name(node), tree.label(node));
+        let text = name.len().min(LONGEST_TEXT) + if label == name { 0 } else { label.len().min(LONGEST_TEXT) };
+        costs[seat.chip as usize] += 13 + text;
+    }
+    assembly.board.iter().for_each(|wire| costs[wire.from.chip as usize] += 9);
+    let root = assembly.seats[tree.root() as usize].chip as usize;
+    let mut spent = costs[root];
+    let mut affords = |&chip: &usize| {
+        spent += costs[chip];
+        spent <= BUDGET
+    };
+    let end = root + 1 + (root + 1..costs.len()).take_while(&mut affords).count();
+    let start = root - (0..root).rev().take_while(&mut affords).count();
+    start as u32..end as u32
+}
+
+/// The nodes in preorder, each with its place from left to right and its depth.
+fn positions(tree: &Tree) -> Vec<(u32, [u32; 2])> {
+    let order = tree.preorder();
+    let mut sizes = vec![1; tree.len()];
+    for &node in order.iter().rev() {
+        tree.parent(node).inspect(|&parent| sizes[parent as usize] += sizes[node as usize]);
+    }
+    let mut starts = vec![[0, 0]; tree.len()];
+    let position = |node: u32| {
+        let ([start, depth], [left, right]) = (starts[node as usize], tree.children(node));
+        let x = start + left.map_or(0, |left| sizes[left as usize]);
+        for (child, start) in [(left, start), (right, x + 1)] {
+            child.inspect(|&child| starts[child as usize] = [start, depth + 1]);
+        }
+        (node, [x, depth])
+    };
+    order.into_iter().map(position).collect()
+}
+
+fn design(design: &Design) -> Option<Numbers> {
+    let mask = Some(&design.mask).filter(|mask| mask.points.len() <= MOST_POINTS && mask.boxes.len() <= 1 << 13)?;
+    let mut numbers = Numbers::default();
+    numbers.push([mask.size[0], mask.size[1]].map(i64::from));
+    numbers.push([mask.boxes.len(), design.pins() as usize, mask.wires.len(), mask.points.len()].map(|count| count as i64));
+    let push_pair = |numbers: &mut Numbers, &[low, high]: &[[i32; 2]; 2]| {
+        numbers.push([low[0], low[1], high[0] - low[0], high[1] - low[1]].map(i64::from));
+    };
+    mask.boxes.iter().for_each(|outline| push_pair(&mut numbers, outline));
+    mask.terminals[mask.pin_wire(0) as usize..].iter().for_each(|at| numbers.push(at.map(i64::from)));
+    for wire in &mask.wires {
+        numbers.push([wire.runs.len() as i64]);
+        wire.runs.iter().for_each(|run| push_pair(&mut numbers, run));
+    }
+    let mut last = [0i64; 4];
+    for point in &mask.points {
+        let now: [i64; 4] = [point.wires[0].into(), point.wires[1].into(), point.at[0].into(), point.at[1].into()];
+        numbers.push([point.kind as i64]);
+        numbers.push([0, 1, 2, 3].map(|field| now[field] - last[field]));
+        last = now;
+    }
+    Some(numbers)
+}
