@@ -63,7 +63,9 @@ impl Chip {
             return Err(Error::input(cause, "use `treeweld build` for this chip"));
         }
         let (tree, spec) = (tree.0.clone(), self.0.clone());
-        Order { tree, spec, fewest_pins: false, defects: Defects::default(), seed: DEFAULT_SEED }.assemble().map(Assembly)
+        Order { tree, spec, fewest_pins: false, defects: Defects::default(), seed: DEFAULT_SEED }
+            .assemble()
+            .map(Assembly)
     }
 }
 

@@ -126,9 +126,15 @@ impl Drop for Output {
 /// Writes one file that the user has named, whole or not at all. A file that is there already is replaced only if it
 /// starts with `signature`, which marks it as ours.
 pub(crate) fn replace_file(path: &Path, signature: &str, content: &str) -> Result<()> {
-    let is_ours = |found: fs::Metadata| found.is_file() && fs::read(path).is_ok_and(|old| old.starts_with(signature.as_bytes()));
+    let is_ours = |found: fs::Metadata| {
+        found.is_file() && fs::read(path).is_ok_and(|old| old.starts_with(signature.as_bytes()))
+    };
     if path.symlink_metadata().is_ok_and(|found| !is_ours(found)) {
-        return Err(Error::input("this is in the way, and treeweld did not write it", "move it away, or name another file").at(path.display()));
+        return Err(Error::input(
+            "this is in the way, and treeweld did not write it",
+            "move it away, or name another file",
+        )
+        .at(path.display()));
     }
     let write = || -> io::Result<()> {
         create_parent(path)?;

@@ -112,10 +112,7 @@ impl Figures {
     pub(crate) fn of(assembly: &Assembly) -> Self {
         let Assembly { tree, chip, dies, board, defects, .. } = assembly;
         let mut pins = vec![0; dies.len()];
-        board
-            .iter()
-            .flat_map(|wire| wire.pins())
-            .for_each(|pin| pins[pin.chip as usize] += 1);
+        board.iter().flat_map(|wire| wire.pins()).for_each(|pin| pins[pin.chip as usize] += 1);
         let shots = dies.iter().flat_map(|die| {
             die.shots.iter().map(|&shot| chip.designs[die.design].mask.points[shot as usize].kind)
         });

@@ -12,6 +12,8 @@ mod lean;
 mod perfect;
 mod permute;
 mod row;
+#[cfg(test)]
+mod tests;
 mod tour;
 mod trace;
 

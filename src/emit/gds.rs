@@ -91,7 +91,10 @@ impl Stream<'_> {
         self.record(Record::Text, &[])?;
         self.shorts(Record::Layer, [Layer::Name as i16])?;
         self.shorts(Record::TextType, [0])?;
-        self.record(Record::Coordinates, at.map(|tracks| (tracks * self.pitch).to_be_bytes()).as_flattened())?;
+        self.record(
+            Record::Coordinates,
+            at.map(|tracks| (tracks * self.pitch).to_be_bytes()).as_flattened(),
+        )?;
         self.record(Record::String, text.as_bytes())?;
         self.record(Record::EndElement, &[])
     }
@@ -105,7 +108,11 @@ impl Stream<'_> {
         mask.boxes.iter().try_for_each(|&outline| self.rectangle(Layer::Processor, outline, 0))?;
         for wire in &mask.wires {
             for &run in &wire.runs {
-                self.rectangle(if is_horizontal(run) { Layer::Horizontal } else { Layer::Vertical }, run, metal)?;
+                self.rectangle(
+                    if is_horizontal(run) { Layer::Horizontal } else { Layer::Vertical },
+                    run,
+                    metal,
+                )?;
             }
             wire.vias().try_for_each(|at| self.rectangle(Layer::Via, [at; 2], metal))?;
         }

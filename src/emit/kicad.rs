@@ -38,7 +38,12 @@ fn reference(chip: Option<u32>) -> String {
 /// The host's pads are named after the system's ports, so it drives those that a chip listens to.
 fn control(chip: Option<u32>, index: usize) -> Pad {
     let (function, chip_drives) = CONTROLS[index];
-    Pad { reference: reference(chip), number: index + 1, function: function.into(), drives: chip_drives == chip.is_some() }
+    Pad {
+        reference: reference(chip),
+        number: index + 1,
+        function: function.into(),
+        drives: chip_drives == chip.is_some(),
+    }
 }
 
 #[derive(Template)]
@@ -71,7 +76,11 @@ impl Netlist<'_> {
             let to = if next < chips { control(Some(next), MOSI) } else { control(None, MISO) };
             Net { name: format!("chain{next}"), pads: vec![from, to] }
         });
-        let lanes = self.assembly.board.iter().flat_map(|wire| [(Some(wire.from), wire.to), (wire.to, Some(wire.from))]);
+        let lanes = self
+            .assembly
+            .board
+            .iter()
+            .flat_map(|wire| [(Some(wire.from), wire.to), (wire.to, Some(wire.from))]);
         let signals = lanes.flat_map(move |(from, to)| {
             (0..self.assembly.chip.spec.pe.width).map(move |bit| {
                 let pads = vec![self.signal(from, true, bit), self.signal(to, false, bit)];

@@ -64,7 +64,9 @@ fn live_wires(mask: &Mask, shots: &[u32], ends: impl Iterator<Item = u32>) -> Ve
 
 /// A name that XML can hold, and that fits in a processor's box.
 fn caption(text: &str) -> String {
-    let legible = |letter: char| if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter };
+    let legible = |letter: char| {
+        if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter }
+    };
     let more = text.chars().nth(12).is_some();
     text.chars().take(12 - usize::from(more)).map(legible).chain(more.then_some('…')).collect()
 }
@@ -80,7 +82,13 @@ impl Map {
         let mut slots: Vec<Slot> = (mask.boxes.iter().enumerate())
             .map(|(number, &[low, high])| {
                 let class = if faults.is_dead(Thing::Slot, number as u32) { "dead" } else { "idle" };
-                Slot { number, at: flip([low[0], high[1]]), side: high[0] - low[0], class, caption: class.into() }
+                Slot {
+                    number,
+                    at: flip([low[0], high[1]]),
+                    side: high[0] - low[0],
+                    class,
+                    caption: class.into(),
+                }
             })
             .collect();
         let mut ends = Vec::new();
@@ -101,17 +109,35 @@ impl Map {
                 path
             })
         };
-        let runs = |is_live| mask.wires.iter().zip(&live).filter(move |(_, live)| **live == is_live).flat_map(|(wire, _)| &wire.runs).copied();
+        let runs = |is_live| {
+            mask.wires
+                .iter()
+                .zip(&live)
+                .filter(move |(_, live)| **live == is_live)
+                .flat_map(|(wire, _)| &wire.runs)
+                .copied()
+        };
         let points = || (0..).zip(&mask.points);
-        let shot = |kind| shots.iter().map(|&shot| mask.points[shot as usize]).filter(move |point| point.kind == kind);
+        let shot = |kind| {
+            shots.iter().map(|&shot| mask.points[shot as usize]).filter(move |point| point.kind == kind)
+        };
         let fixed = points().filter(|(_, point)| point.kind == PointKind::Fixed).map(|(_, point)| point.at);
-        let dead_points = points().filter(|&(id, _)| faults.is_dead(Thing::Point, id)).map(|(_, point)| point.at);
-        let dead_pins = faults.dead(Thing::Pin).iter().filter_map(|&pin| mask.terminals.get(mask.pin_wire(pin) as usize));
+        let dead_points =
+            points().filter(|&(id, _)| faults.is_dead(Thing::Point, id)).map(|(_, point)| point.at);
+        let dead_pins =
+            faults.dead(Thing::Pin).iter().filter_map(|&pin| mask.terminals.get(mask.pin_wire(pin) as usize));
         let paths = vec![
             ("spare", path(&mut runs(false))),
             ("across", path(&mut runs(true).filter(|&run| is_horizontal(run)))),
             ("upright", path(&mut runs(true).filter(|&run| !is_horizontal(run)))),
-            ("site", path(&mut points().filter(|(_, point)| point.kind != PointKind::Fixed).map(|(_, point)| [point.at; 2]))),
+            (
+                "site",
+                path(
+                    &mut points()
+                        .filter(|(_, point)| point.kind != PointKind::Fixed)
+                        .map(|(_, point)| [point.at; 2]),
+                ),
+            ),
             ("via", path(&mut mask.wires.iter().flat_map(|wire| wire.vias()).chain(fixed).map(|at| [at; 2]))),
             ("weld", path(&mut shot(PointKind::Weld).map(|point| [point.at; 2]))),
             ("cut", path(&mut shot(PointKind::Cut).map(|point| [point.at; 2]))),
@@ -123,7 +149,10 @@ impl Map {
         let (welds, cuts) = (shot(PointKind::Weld).count(), shot(PointKind::Cut).count());
         Self {
             title: format!("Weld map of chip {chip} (design {})", design.name),
-            caption: format!("{nodes} nodes, {welds} welds, {cuts} cuts, {} pins wired. The die is {x} × {y} µm, with its origin at the lower left.", pins.len()),
+            caption: format!(
+                "{nodes} nodes, {welds} welds, {cuts} cuts, {} pins wired. The die is {x} × {y} µm, with its origin at the lower left.",
+                pins.len()
+            ),
             size: mask.size,
             height: strips.last().map_or(HEAD, |strip| strip.y + strip.height + 2.0 * GAP),
             strips,

@@ -96,3 +96,33 @@ pub(crate) fn seat_by_halving(nodes: &Forest, level: u32, good: &[u32]) -> Vec<(
     let halves = nodes.split(&best(nodes, size, &vec![0; nodes.len()], |_, cut| cut));
     [seat_by_halving(&halves[0], level - 1, low), seat_by_halving(&halves[1], level - 1, high)].concat()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tree::generate::generate;
+
+    #[test]
+    fn two_colours_are_halved_within_the_bound() {
+        let mut random = Random::new(1);
+        for size in (1..200).chain([1000, 4097]) {
+            let whole = Forest::of(&generate("random", size, size).unwrap());
+            // Every other case is a forest.
+            let dropped: Vec<bool> = (0..size).map(|place| size % 2 == 0 && place % 7 == 3).collect();
+            let [forest, _] = whole.split(&dropped);
+            let odds = 1 + random.below(5);
+            let colours: Vec<bool> =
+                (0..size).map(|node| node < size / 4 || random.below(odds) == 1).collect();
+            let inside = two_color(&forest, |node| colours[node as usize]);
+            for (half, colour) in forest.split(&inside).iter().flat_map(|half| [(half, false), (half, true)])
+            {
+                let count = |part: &Forest| {
+                    part.iter().filter(|member| colours[member.node as usize] == colour).count()
+                };
+                assert!(count(half) >= count(&forest) / 2 && half.len() >= forest.len() / 2);
+            }
+            let cut = forest.links().filter(|&(child, parent)| inside[child] != inside[parent]).count();
+            assert!(cut as f64 <= 2.0 * (forest.len() as f64).log2());
+        }
+    }
+}

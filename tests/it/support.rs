@@ -1,5 +1,6 @@
 //! Running the binary and outside tools in a scratch folder.
 
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -110,4 +111,46 @@ pub fn fail(command: &mut Command, status: i32, words: &[&str]) {
     for word in words {
         assert!(said.contains(word), "{command:?} did not say {word:?}:\n{said}");
     }
+}
+
+/// A row of a table, by its headings.
+pub type Row = HashMap<String, String>;
+
+impl Desk {
+    pub fn table(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    /// Every file under a folder, with its content.
+    pub fn files(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
+        let (mut found, mut folders) = (BTreeMap::new(), vec![self.path(name)]);
+        while let Some(folder) = folders.pop() {
+            for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+                if path.is_file() {
+                    found.insert(
+                        path.strip_prefix(self.path(name)).unwrap().to_owned(),
+                        fs::read(&path).unwrap(),
+                    );
+                } else if !path.ends_with(".treeweld") {
+                    folders.push(path);
+                }
+            }
+        }
+        found
+    }
+
+    /// A bash script to run in this folder, with `treeweld` on its PATH.
+    pub fn shell(&self, script: &str) -> Command {
+        let folder = Path::new(env!("CARGO_BIN_EXE_treeweld")).parent().unwrap();
+        let mut command = self.tool("bash");
+        command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        command.env("TREEWELD_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        command.args(["-euo", "pipefail", "-c", script]);
+        command
+    }
+}
+
+/// A file of the project.
+pub fn project(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
 }

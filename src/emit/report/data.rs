@@ -66,7 +66,9 @@ impl Data {
             let die = &assembly.dies[chip as usize];
             dies.push([die.design as i64, die.at[0].into(), die.at[1].into()]);
             dies.list(die.shots.iter().copied());
-            Thing::ALL.iter().for_each(|&thing| dies.list(assembly.defects.on(chip).dead(thing).iter().copied()));
+            Thing::ALL
+                .iter()
+                .for_each(|&thing| dies.list(assembly.defects.on(chip).dead(thing).iter().copied()));
         }
         let mut wires = Numbers::default();
         for wire in assembly.board.iter().filter(|wire| wire.pins().any(|pin| chips.contains(&pin.chip))) {
@@ -83,7 +85,10 @@ impl Data {
             if chips.contains(&seat.chip) {
                 let index = names.len() as u32;
                 indices[node as usize] = Some(index);
-                let back = tree.parent(node).and_then(|parent| indices[parent as usize]).map_or(0, |parent| index - parent);
+                let back = tree
+                    .parent(node)
+                    .and_then(|parent| indices[parent as usize])
+                    .map_or(0, |parent| index - parent);
                 let now = [x, depth, seat.chip].map(i64::from);
                 nodes.push([0, 1, 2].map(|field| now[field] - last[field]));
                 let side = tree.side(node).map_or(0, |side| if side == Side::Left { 1 } else { 2 });
@@ -118,7 +123,8 @@ fn chips_that_fit(assembly: &Assembly) -> Range<u32> {
     let mut costs: Vec<usize> = assembly.dies.iter().map(|die| 10 + 2 * die.shots.len()).collect();
     for (node, seat) in (0..).zip(&assembly.seats) {
         let (name, label) = (tree.name(node), tree.label(node));
-        let text = name.len().min(LONGEST_TEXT) + if label == name { 0 } else { label.len().min(LONGEST_TEXT) };
+        let text =
+            name.len().min(LONGEST_TEXT) + if label == name { 0 } else { label.len().min(LONGEST_TEXT) };
         costs[seat.chip as usize] += 13 + text;
     }
     assembly.board.iter().for_each(|wire| costs[wire.from.chip as usize] += 9);
@@ -153,10 +159,14 @@ fn positions(tree: &Tree) -> Vec<(u32, [u32; 2])> {
 }
 
 fn design(design: &Design) -> Option<Numbers> {
-    let mask = Some(&design.mask).filter(|mask| mask.points.len() <= MOST_POINTS && mask.boxes.len() <= 1 << 13)?;
+    let mask =
+        Some(&design.mask).filter(|mask| mask.points.len() <= MOST_POINTS && mask.boxes.len() <= 1 << 13)?;
     let mut numbers = Numbers::default();
     numbers.push([mask.size[0], mask.size[1]].map(i64::from));
-    numbers.push([mask.boxes.len(), design.pins() as usize, mask.wires.len(), mask.points.len()].map(|count| count as i64));
+    numbers.push(
+        [mask.boxes.len(), design.pins() as usize, mask.wires.len(), mask.points.len()]
+            .map(|count| count as i64),
+    );
     let push_pair = |numbers: &mut Numbers, &[low, high]: &[[i32; 2]; 2]| {
         numbers.push([low[0], low[1], high[0] - low[0], high[1] - low[1]].map(i64::from));
     };
@@ -168,7 +178,8 @@ fn design(design: &Design) -> Option<Numbers> {
     }
     let mut last = [0i64; 4];
     for point in &mask.points {
-        let now: [i64; 4] = [point.wires[0].into(), point.wires[1].into(), point.at[0].into(), point.at[1].into()];
+        let now: [i64; 4] =
+            [point.wires[0].into(), point.wires[1].into(), point.at[0].into(), point.at[1].into()];
         numbers.push([point.kind as i64]);
         numbers.push([0, 1, 2, 3].map(|field| now[field] - last[field]));
         last = now;

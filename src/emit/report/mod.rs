@@ -46,23 +46,57 @@ fn rows(figures: &Figures) -> Vec<Row> {
     let chip = &figures.chip;
     let row = |name, value: String, key: &str, otherwise: String| {
         let bound = figures.bounds.iter().find(|bound| bound.figure == key);
-        let bound = bound.map_or(otherwise, |bound| format!("published bound {}: {}", grouped(bound.bound), bound.formula));
+        let bound = bound.map_or(otherwise, |bound| {
+            format!("published bound {}: {}", grouped(bound.bound), bound.formula)
+        });
         Row { name, value, bound }
     };
     let [x, y] = chip.die_um.map(|length| length / 1000.0);
     let rows = [
         Some(row("Nodes", grouped(figures.nodes), "", format!("{} of them relays", grouped(figures.relays)))),
         Some(row("Chips", grouped(figures.chips), "chips", String::new())),
-        Some(row("Processors in use", format!("{:.1}%", 100.0 * figures.utilisation), "", format!("the fewest chips possible are {}", grouped(figures.fewest_chips)))),
-        Some(row("Most pins wired", format!("{} of {}", figures.most_pins_used, chip.chip_pins), "most_pins_used", String::new())),
+        Some(row(
+            "Processors in use",
+            format!("{:.1}%", 100.0 * figures.utilisation),
+            "",
+            format!("the fewest chips possible are {}", grouped(figures.fewest_chips)),
+        )),
+        Some(row(
+            "Most pins wired",
+            format!("{} of {}", figures.most_pins_used, chip.chip_pins),
+            "most_pins_used",
+            String::new(),
+        )),
         chip.tracks.map(|tracks| row("Tracks", grouped(tracks), "tracks", String::new())),
-        Some(row("Welds", grouped(figures.welds), "welds", format!("{:.1} a link", figures.welds as f64 / figures.nodes as f64))),
+        Some(row(
+            "Welds",
+            grouped(figures.welds),
+            "welds",
+            format!("{:.1} a link", figures.welds as f64 / figures.nodes as f64),
+        )),
         (figures.cuts > 0).then(|| row("Cuts", grouped(figures.cuts), "", String::new())),
-        Some(row("Laser shots", grouped(figures.laser_shots), "", format!("a link has {} signals", 2 * chip.width))),
-        Some(row("Points on a chip", grouped(chip.weld_points), "", format!("{:.1} a processor", chip.points_per_processor))),
-        Some(row("Die", format!("{x:.2} × {y:.2} mm"), "", format!("{} µm² a processor", grouped(chip.area_per_processor_um2.round())))),
+        Some(row(
+            "Laser shots",
+            grouped(figures.laser_shots),
+            "",
+            format!("a link has {} signals", 2 * chip.width),
+        )),
+        Some(row(
+            "Points on a chip",
+            grouped(chip.weld_points),
+            "",
+            format!("{:.1} a processor", chip.points_per_processor),
+        )),
+        Some(row(
+            "Die",
+            format!("{x:.2} × {y:.2} mm"),
+            "",
+            format!("{} µm² a processor", grouped(chip.area_per_processor_um2.round())),
+        )),
         Some(row("Board wires", grouped(figures.board_wires), "", "the host's included".into())),
-        (chip.tiers > 1).then(|| row("Tiers", grouped(chip.tiers), "", format!("{} vertical links", chip.vertical_links))),
+        (chip.tiers > 1).then(|| {
+            row("Tiers", grouped(chip.tiers), "", format!("{} vertical links", chip.vertical_links))
+        }),
         (figures.defects > 0).then(|| row("Defects avoided", grouped(figures.defects), "", String::new())),
     ];
     rows.into_iter().flatten().collect()
