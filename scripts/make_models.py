@@ -66,16 +66,12 @@ def draw(random: np.random.Generator, count: int) -> Table:
     """Rows on a coarse grid, so that many values tie. Only `heat` and `drift` have gaps."""
     numbers = random.normal(size=(count, 3)).round(1)
     numbers[:, 1:][random.random((count, 2)) < 0.15] = np.nan
-    return np.column_stack(
-        [numbers, random.poisson(1, count), random.integers(0, 40, count)]
-    )
+    return np.column_stack([numbers, random.poisson(1, count), random.integers(0, 40, count)])
 
 
 def targets(random: np.random.Generator, rows: Table) -> dict[str, Table]:
     load, heat, drift, faults, kind = rows.T
-    amount = (
-        2 * load + np.nan_to_num(heat, nan=3) - np.nan_to_num(drift, nan=2) * (load > 0)
-    )
+    amount = 2 * load + np.nan_to_num(heat, nan=3) - np.nan_to_num(drift, nan=2) * (load > 0)
     amount += 2 * (faults > 0) + 3 * (kind % 3 == 0) + random.normal(size=len(rows))
     return {
         "amount": amount,
@@ -89,9 +85,7 @@ def targets(random: np.random.Generator, rows: Table) -> dict[str, Table]:
 def matrix(name: str, rows: Table, labels: Table | None = None) -> xgboost.DMatrix:
     types = ["q"] * KIND + ["c" if name.endswith("categorical") else "q"]
     names = FEATURES if name in ("regression", "binary", "categorical") else None
-    return xgboost.DMatrix(
-        rows, labels, feature_names=names, feature_types=types, enable_categorical=True
-    )
+    return xgboost.DMatrix(rows, labels, feature_names=names, feature_types=types, enable_categorical=True)
 
 
 def train_xgboost(name: str, rows: Table, labels: dict[str, Table]) -> xgboost.Booster:
@@ -106,9 +100,7 @@ def train_xgboost(name: str, rows: Table, labels: dict[str, Table]) -> xgboost.B
     return booster
 
 
-def train_lightgbm(
-    name: str, rows: Table, labels: dict[str, Table]
-) -> lightgbm.Booster:
+def train_lightgbm(name: str, rows: Table, labels: dict[str, Table]) -> lightgbm.Booster:
     target, parameters = LIGHTGBM[name]
     parameters = {
         "num_leaves": 8,
@@ -117,9 +109,7 @@ def train_lightgbm(
         "verbose": -1,
     } | parameters
     categories = [KIND] if name.endswith("categorical") else []
-    data = lightgbm.Dataset(
-        rows, labels[target], feature_name=FEATURES, categorical_feature=categories
-    )
+    data = lightgbm.Dataset(rows, labels[target], feature_name=FEATURES, categorical_feature=categories)
     booster = lightgbm.train(parameters, data, ROUNDS)
     booster.save_model(FOLDER / f"lightgbm_{name}.txt")
     return booster
@@ -129,9 +119,7 @@ def awkward_values() -> list[tuple[int, float]]:
     """Features with values on, just under and just over the saved thresholds, and other edges."""
     found = [(KIND, value) for value in (-1, -0.5, 2.5, 33.9, 1000)]
     found += [(feature, np.nan) for feature in range(len(FEATURES))] * 4
-    found += [
-        (feature, value) for feature in range(KIND) for value in (-1e-36, 1e-36, 1e30)
-    ]
+    found += [(feature, value) for feature in range(KIND) for value in (-1e-36, 1e-36, 1e30)]
     for name in ("regression", "binary", "multiclass"):
         text = (FOLDER / f"lightgbm_{name}.txt").read_text()
         features, limits = (
@@ -143,10 +131,7 @@ def awkward_values() -> list[tuple[int, float]]:
                 found += [(feature, limit), (feature, np.nextafter(limit, np.inf))]
         model = json.loads((FOLDER / f"xgboost_{name}.json").read_text())
         for tree in model["learner"]["gradient_booster"]["model"]["trees"]:
-            columns = (
-                tree[key]
-                for key in ("split_indices", "split_conditions", "left_children")
-            )
+            columns = (tree[key] for key in ("split_indices", "split_conditions", "left_children"))
             for feature, limit, left in zip(*columns, strict=True):
                 if left != -1:
                     under = float(np.nextafter(np.float32(limit), np.float32(-np.inf)))
@@ -155,9 +140,7 @@ def awkward_values() -> list[tuple[int, float]]:
 
 
 def write_rows(path: Path, rows: Table) -> None:
-    lines = [
-        ",".join("" if np.isnan(x) else repr(float(x)) for x in row) for row in rows
-    ]
+    lines = [",".join("" if np.isnan(x) else repr(float(x)) for x in row) for row in rows]
     path.write_text("\n".join([",".join(FEATURES), *lines]) + "\n")
 
 
@@ -178,9 +161,7 @@ def main() -> None:
 
     scores: dict[str, Any] = {}
     for name, booster in boosters.items():
-        scores[f"xgboost_{name}.json"] = booster.predict(
-            matrix(name, rows), output_margin=True
-        )
+        scores[f"xgboost_{name}.json"] = booster.predict(matrix(name, rows), output_margin=True)
     for name, light_booster in light_boosters.items():
         scores[f"lightgbm_{name}.txt"] = light_booster.predict(rows, raw_score=True)
     lines = [

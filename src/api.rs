@@ -9,7 +9,7 @@ use crate::emit::{self, Emit};
 use crate::folder::{Output, ReadLock};
 use crate::random::DEFAULT_SEED;
 use crate::read::text::Text;
-use crate::{Error, Result, pe, read, tree};
+use crate::{Error, Result, pe, read, stored, tree};
 
 /// A rooted binary tree. Its nodes are numbered from 0 in the order of the input, with any relay nodes last.
 #[derive(Clone, Debug)]
@@ -51,8 +51,7 @@ impl Chip {
 
     /// Opens a saved chip of any type: a `chip.json`, or a folder that holds one.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let spec = read::assembly::chip(path.as_ref())?.spec;
-        pe::check(&spec.pe).map(|()| Self(spec))
+        stored::chip(path.as_ref()).map(|chip| Self(chip.spec))
     }
 
     /// Packs a tree onto copies of this chip, and routes it.

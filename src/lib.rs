@@ -20,6 +20,8 @@
 //! # Ok::<(), treeweld::Error>(())
 //! ```
 
+#![warn(unreachable_pub, unnameable_types)]
+
 mod api;
 mod assembly;
 mod chip;
@@ -28,6 +30,8 @@ mod emit;
 mod error;
 mod folder;
 mod fpga;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod graph;
 mod machine;
 mod pack;
@@ -37,6 +41,7 @@ mod random;
 mod read;
 mod sim;
 mod space;
+mod stored;
 mod table;
 mod tools;
 mod tree;
@@ -46,4 +51,4 @@ pub use api::{Assembly, Chip, Tree, verify};
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 #[cfg(fuzzing)]
-pub use read::fuzz::fuzz;
+pub use fuzz::fuzz;

@@ -4,11 +4,17 @@
 
 mod channel;
 mod floorplan;
+mod fpga;
 mod layout;
+mod pack;
+mod sim;
 mod support;
 mod tiers;
 
 const BENCHMARKS: &[(&str, fn())] = &[
+    ("pack", pack::run),
+    ("sim", sim::run),
+    ("fpga", fpga::run),
     ("tiers", tiers::run),
     ("layout", layout::run),
     ("channel", channel::run),

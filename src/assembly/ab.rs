@@ -25,7 +25,7 @@ fn assemble(order: &Order) -> Result<Assembly> {
     }
 
     let seat = |rank: u32| {
-        if rank % slots != 0 {
+        if !rank.is_multiple_of(slots) {
             return Seat { chip: rank / slots, slot: rank % slots - 1 };
         }
         let layer = (rank / slots).trailing_zeros() / q;
@@ -33,7 +33,7 @@ fn assemble(order: &Order) -> Result<Assembly> {
         Seat { chip: first_of_layer(layer) + (rank >> q), slot: rank % (1 << q) - 1 }
     };
     let pin = |rank: u32, role| {
-        let (is_inner, slot) = (rank % slots == 0, seat(rank).slot);
+        let (is_inner, slot) = (rank.is_multiple_of(slots), seat(rank).slot);
         let top = if is_inner { 1 << (q - 1) } else { slots / 2 };
         match role {
             Role::Parent => (slot + 1 == top || rank == tree.htrees * slots / 2).then_some(0),

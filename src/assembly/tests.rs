@@ -173,8 +173,10 @@ proptest! {
         let mut order = order(&tree, Spec { tracks, ..Spec::sample(chip, 1 << levels) });
         let (blank, mut random) = (Chip::new(order.spec.clone()).unwrap(), Random::new(seed));
         let counts = [1 << levels, blank.pins(), blank.designs[0].mask.points.len() as u32];
+        // A track is lost to one dead pin on any chip along it, so a long row can bear fewer on each.
+        let row = tracks.map_or(0, |_| order.fewest_chips());
         for die in 0..2 * order.fewest_chips() as u32 {
-            for ((thing, count), odds) in Thing::ALL.into_iter().zip(counts).zip([10, 50, 500]) {
+            for ((thing, count), odds) in Thing::ALL.into_iter().zip(counts).zip([10, 50 + 2 * row, 500]) {
                 (0..count).filter(|_| random.below(odds) == 0).for_each(|index| order.defects.add(die, thing, index));
             }
         }

@@ -52,7 +52,8 @@ fn shifted(ranges: &[Range<u32>], outer: &[Range<u32>]) -> Vec<Range<u32>> {
 impl Pieces {
     fn new(top: &Cell, tier_of: &impl Fn(u32) -> u8) -> Self {
         let mut pieces = Self { parts: Vec::new(), links: Vec::new() };
-        let whole = (&[0..top.slots][..], &[0..top.points][..]);
+        let (slots, points) = (0..top.slots, 0..top.points);
+        let whole = (std::slice::from_ref(&slots), std::slice::from_ref(&points));
         for (port, end) in pieces.open(top, "", whole, tier_of) {
             pieces.links.push([End { part: None, port }, end]);
         }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::chip::{ChipType, Spec};
 use crate::error::quoted;
-use crate::{Error, Result, pe, read};
+use crate::{Error, Result, pe, stored};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pins {
@@ -120,8 +120,7 @@ impl ChipOptions {
                 Error::input(cause, "give lean, f, e, d, c, ab or the path of a chip.json").at("--chip")
             );
         }
-        let spec = read::assembly::chip(path)?.spec;
-        pe::check(&spec.pe).map_err(|error| error.at(path.display()))?;
+        let spec = stored::chip(path)?.spec;
         let pins = self.size.pins.map(|pins| pins.count().map_or("min".into(), |count| count.to_string()));
         agrees("--pins", pins, spec.pins.unwrap_or(0).to_string())?;
         agrees("-m", self.size.processors, spec.processors)?;

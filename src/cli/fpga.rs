@@ -9,7 +9,7 @@ use super::{Summary, grouped, shell_word};
 use crate::folder::{Output, ReadLock};
 use crate::fpga::{self, Device, Figures, Options};
 use crate::random::DEFAULT_SEED;
-use crate::read;
+use crate::stored;
 
 /// Synthesise, place and route a chip for an iCE40 FPGA
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ struct Report<'a> {
 pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
     let &Args { ref dir, device, ref pcf, seed, time_limit } = args;
     let lock = ReadLock::new(dir)?;
-    let chip = read::assembly::chip(&dir.join("chip/chip.json"))?;
+    let chip = stored::chip(&dir.join("chip/chip.json"))?;
     let designs = fpga::run(dir, &chip, &Options { device, pcf: pcf.as_deref(), seed, time_limit })?;
     drop(lock);
 

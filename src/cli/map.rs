@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Summary, grouped, shell_word};
 use crate::emit::map::{Map, SIGNATURE};
 use crate::folder::{self, Output, ReadLock};
-use crate::{Error, read};
+use crate::{Error, stored};
 
 /// Draw one chip's weld map as an SVG for printing
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { dir, chip, output }: &Args) -> anyhow::Result<Summary> {
-    let assembly = ReadLock::new(dir).and_then(|_lock| read::assembly::load(dir))?;
+    let assembly = ReadLock::new(dir).and_then(|_lock| stored::load(dir))?;
     let Some(die) = assembly.dies.get(*chip as usize) else {
         let fix = format!("give a number from 0 to {}", assembly.dies.len() - 1);
         return Err(Error::input(format!("there is no chip {chip}"), fix).at(dir.display()).into());

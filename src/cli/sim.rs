@@ -10,7 +10,7 @@ use crate::emit::rtl::Fabric;
 use crate::folder::ReadLock;
 use crate::random::DEFAULT_SEED;
 use crate::sim::{self, MOST_STEPS, Options, Outcome, Simulator};
-use crate::{Error, read};
+use crate::{Error, stored};
 
 /// Simulate an assembly, and compare it cycle for cycle with the tree wired directly
 #[derive(clap::Args)]
@@ -80,7 +80,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Summary> {
     let options =
         Options { simulator, fabric, shift, flat, input, waves, cycles, seed, cycle_limit, time_limit };
     let _lock = ReadLock::new(&args.dir)?;
-    let assembly = read::assembly::load(&args.dir)?;
+    let assembly = stored::load(&args.dir)?;
     let outcome = sim::run(&args.dir, &assembly, &options)?;
 
     let (nodes, chips) = (assembly.tree.len(), assembly.dies.len());

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Summary, grouped};
 use crate::folder::ReadLock;
-use crate::{Error, Result, read, verify};
+use crate::{Error, Result, stored, verify};
 
 /// Check a folder of results against what was asked for
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ fn assembly(dir: &Path) -> Result<Value> {
 }
 
 fn chip(dir: &Path) -> Result<Value> {
-    let chip = read::assembly::chip(dir)?;
+    let chip = stored::chip(dir)?;
     verify::assembly::check_points(dir, &chip)?;
     Ok(json!({ "points": chip.designs.iter().map(|design| design.mask.points.len()).sum::<usize>() }))
 }
@@ -51,7 +51,7 @@ pub(super) fn run(Args { dir }: &Args) -> anyhow::Result<Summary> {
     all.as_object_mut().into_iter().for_each(|all| all.extend(figures.clone()));
 
     let summary =
-        Summary::new(&all)?.row("passed", format_args!("the {kind} in {} is as it should be", dir.display()));
+        Summary::new(&all)?.row("passed", format_args!("every check of the {kind} in {}", dir.display()));
     Ok(figures.iter().filter(|(key, _)| *key != "format").fold(summary, |summary, (key, value)| {
         let name = key.replace('_', " ");
         match value {

@@ -20,7 +20,7 @@ pub(crate) fn load(path: &Path) -> Result<Defects> {
     parse(&Text::open(path)?)
 }
 
-pub(super) fn parse(text: &Text) -> Result<Defects> {
+pub(crate) fn parse(text: &Text) -> Result<Defects> {
     let is_ours =
         |table: &Table| table.has(CHIP) && Thing::ALL.iter().any(|&thing| table.has(headings(thing)));
     let mut table = Table::find(text, is_ours).ok_or_else(|| {

@@ -33,7 +33,7 @@ fn some(node: u32) -> Option<u32> {
 
 /// Which child of its parent a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
+pub(crate) enum Side {
     /// The first child.
     Left,
     /// The second child.
@@ -100,7 +100,7 @@ impl Attributes {
 
 /// A rooted binary tree with at least one node.
 #[derive(Clone, Debug)]
-pub struct Tree {
+pub(crate) struct Tree {
     parents: Vec<u32>,
     children: Vec<[u32; 2]>,
     roots: Vec<u32>,

@@ -12,8 +12,8 @@ use crate::assembly::{Assembly, Pin, Seat};
 use crate::chip::mask::PointKind;
 use crate::chip::{Chip, Design, Role, Thing};
 use crate::error::quoted;
-use crate::read::assembly::{load, rows};
 use crate::read::text::{Row, Text};
+use crate::stored::{load, rows};
 use crate::tree::Side;
 use crate::{Error, Result};
 

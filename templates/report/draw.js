@@ -1,5 +1,4 @@
 // The three pictures. Each draws only what its view shows.
-/* exported TreePicture, BoardPicture, MapPicture */
 
 /** @typedef {{model: Model, die: Die, node?: TreeNode, net?: Net}} State What the reader has chosen. */
 

@@ -1,5 +1,4 @@
 // The assembly, unpacked from the page, and the tracing of its links.
-/* exported Model, WELD, CUT */
 
 /** @typedef {{x: number, y: number, w: number, h: number}} Box */
 /** @typedef {{kind: number, wires: number[], x: number, y: number}} Point */

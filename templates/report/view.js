@@ -1,5 +1,4 @@
 // A canvas that pans and zooms.
-/* exported View */
 
 class View {
   /**

@@ -21,8 +21,7 @@ use crate::{Error, Result, progress};
 
 /// The format of a tree file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
+pub(crate) enum Format {
     /// A table with the columns node,parent or parent,child or node,left,right
     #[value(alias = "tsv", alias = "table")]
     Csv,

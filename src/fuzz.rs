@@ -5,9 +5,9 @@ use std::fs;
 
 use clap::ValueEnum;
 
-use super::text::Text;
-use super::{defects, graph, model, modules, nets, tree};
 use crate::machine;
+use crate::read::text::Text;
+use crate::read::{defects, graph, model, modules, nets, tree};
 use crate::tree::Tree;
 use crate::tree::ensemble::Features;
 

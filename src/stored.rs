@@ -4,11 +4,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::text::{Row, Table, Text};
-use super::{defects, tree};
 use crate::assembly::{Assembly, BoardWire, Die, Pin, Seat};
 use crate::chip::{Chip, Defects};
-use crate::{Error, Result};
+use crate::read::text::{Row, Table, Text};
+use crate::read::{defects, tree};
+use crate::{Error, Result, pe};
 
 const REBUILD: &str = "restore the table, or run `treeweld build` again";
 
@@ -17,7 +17,12 @@ pub(crate) fn chip(path: &Path) -> Result<Chip> {
     let inside =
         ["chip/chip.json", "chip.json"].into_iter().map(|name| path.join(name)).find(|file| file.is_file());
     let text = Text::open(inside.as_deref().unwrap_or(path))?;
-    Chip::from_json(text.as_str()).map_err(|error| error.at(text.name()))
+    let chip = Chip::from_json(text.as_str()).map_err(|error| error.at(text.name()))?;
+    pe::check(&chip.spec.pe).map_err(|error| {
+        let cause = format!("its processing element cannot be used: {}", error.cause());
+        Error::input(cause, "restore the file, or upgrade treeweld if a newer one saved it").at(text.name())
+    })?;
+    Ok(chip)
 }
 
 /// The assembly in `dir`. A table that cannot be read is a failed check.
