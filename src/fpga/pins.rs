@@ -23,8 +23,10 @@ pub(super) fn signals(design: &Design, width: u32) -> Vec<String> {
     let mut signals = Vec::from(control.map(String::from));
     for bus in &design.top.buses {
         for (link, way) in (0..bus.links).flat_map(|link| [(link, "i"), (link, "o")]) {
-            signals
-                .extend((link * width..(link + 1) * width).map(|bit| format!("{}_{way}[{bit}]", bus.name)));
+            // nextpnr gives a bus of one signal no index.
+            let index = |bit| if bus.links * width == 1 { String::new() } else { format!("[{bit}]") };
+            let bits = link * width..(link + 1) * width;
+            signals.extend(bits.map(|bit| format!("{}_{way}{}", bus.name, index(bit))));
         }
     }
     signals

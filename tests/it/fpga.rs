@@ -96,7 +96,7 @@ fn yosys_proves_a_welded_system_equal_to_its_tree_and_refutes_a_wrong_weld() {
             &desk,
             &format!("read_verilog ../tb/tw_tree.v; hierarchy; proc; flatten; {miter}; {induction}"),
         ));
-        (ran.status.success(), String::from_utf8_lossy(&ran.stdout).into_owned())
+        (ran.status.success(), String::from_utf8_lossy(&[ran.stdout, ran.stderr].concat()).into_owned())
     };
     let (proved, said) = prove();
     assert!(proved && said.contains("Induction step proven"), "{said}");
@@ -107,7 +107,7 @@ fn yosys_proves_a_welded_system_equal_to_its_tree_and_refutes_a_wrong_weld() {
         text.replacen(".SHOTS(", &format!(".SHOTS((3 << {point}) ^ "), 1)
     });
     let (proved, said) = prove();
-    assert!(!proved && said.contains("model found for base case"), "{said}");
+    assert!(!proved && said.contains("proof did fail"), "{said}");
 }
 
 #[test]

@@ -184,7 +184,7 @@ fn a_users_element_runs_on_a_users_data() {
 #[test]
 fn an_element_that_breaks_the_rules_is_told_which() {
     let desk = Desk::new();
-    desk.write("at_most.v", EXAMPLE_PE.replace("parent_o <= rst_i ? 0 :", "parent_o <= parent_o ^"));
+    desk.write("at_most.v", EXAMPLE_PE.replace("left_o <= rst_i ? 0 :", "left_o <= left_o ^"));
     desk.run("build path:3 -m 2 --pe at_most.v -o out");
     desk.refuses("sim out --simulator icarus", 1, &["unknown", "reset every register"]);
 
