@@ -137,6 +137,14 @@ impl Forest {
         sizes
     }
 
+    /// The places of a member's parent and children, given the forest's [`Forest::sizes`].
+    pub(super) fn neighbours(&self, place: usize, sizes: &[u32]) -> impl Iterator<Item = usize> {
+        let inside = |child: &usize| *child < place + sizes[place] as usize;
+        let first = Some(place + 1).filter(inside);
+        let second = first.map(|first| first + sizes[first] as usize).filter(inside);
+        [self[place].parent(), first, second].into_iter().flatten()
+    }
+
     /// The number of links to nodes outside the forest.
     pub(crate) fn outside_links(&self) -> u32 {
         self.iter().map(|member| u32::from(member.degree)).sum::<u32>() - 2 * self.links().count() as u32

@@ -23,6 +23,8 @@ pub(super) struct Tactics {
     pub(super) reach: f32,
     /// The weight of chance in a piece's worth, in stubs.
     pub(super) noise: f32,
+    /// The pins to leave unused on each chip, as far as a node's three links allow.
+    pub(super) spare_pins: u32,
 }
 
 /// The worth of taking a piece whose parent is gone, beyond that of one that leaves a stub; and the cost of a hole.
@@ -110,8 +112,9 @@ impl Knapsack {
         barred: &[usize],
         random: &mut Random,
     ) -> Choice {
+        let Tactics { reach, noise, spare_pins, .. } = self.tactics;
+        let room = Room { pins: room.pins.saturating_sub(spare_pins).max(room.pins.min(3)), ..room };
         self.room = Room { slots: room.slots.min(pool.len() as u32), ..room };
-        let Tactics { reach, noise, .. } = self.tactics;
         let largest = room.slots.max((reach * room.slots as f32) as u32);
         let mut offers = distinct(pool, 0..pool.len(), Room { slots: largest, ..room }, ALIKE, barred);
         self.term_worth = -2.0;

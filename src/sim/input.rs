@@ -19,7 +19,10 @@ pub(super) fn read(text: &Text, width: u32, hold: u64) -> Result<Vec<Row>> {
     let first_line = first_line.unwrap_or_default().trim_start_matches('"');
     let named = Table::find(text, |table| table.has(VALUE));
     let lone = || {
-        Table::find(text, |table| matches!(table.header(), [only] if first_line.starts_with(&**only) && !is_missing(only)))
+        Table::find(
+            text,
+            |table| matches!(table.header(), [only] if first_line.starts_with(&**only) && !is_missing(only)),
+        )
     };
     let table = named.or_else(|| is_heading(first_line).then(lone).flatten());
     let mut table = table.unwrap_or_else(|| Table::without_header(text));

@@ -137,7 +137,10 @@ fn the_host_of_a_probe_sees_every_link_and_every_word() {
     let children = |[a, b, c, d]: [&str; 4]| {
         format!(".left_i({a}),\n      .left_o({b}),\n      .right_i({c}),\n      .right_o({d})")
     };
-    let mut faults = vec![(children(["parent3", "left1", "parent4", "right1"]), children(["parent4", "right1", "parent3", "left1"]))];
+    let mut faults = vec![(
+        children(["parent3", "left1", "parent4", "right1"]),
+        children(["parent4", "right1", "parent3", "left1"]),
+    )];
     let senders =
         ["host_i", "left0", "right0", "left1", "right1", "parent1", "parent2", "parent3", "parent4"];
     faults.extend(senders.map(|sender| (format!("_i({sender})"), "_i(1'b0)".to_owned())));

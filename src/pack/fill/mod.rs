@@ -1,8 +1,9 @@
 //! Filling as few chips as the pins and ports allow.
 //!
 //! The tree is carved once, trusting that every chip can be seated. The chips are then seated in parallel, and
-//! those that cannot be are carved again with a check. If slots are left empty, a large-neighbourhood search takes a
-//! few chips apart at a time and carves them anew, until the last chip has drained into the gaps.
+//! those that cannot be are carved again with a check. If slots are left empty, a search closes the gaps.
+
+mod gaps;
 
 use rayon::prelude::*;
 
@@ -50,10 +51,7 @@ pub(crate) struct Filler<'a, S> {
 const EXACT: f32 = 0.05;
 
 /// Enough for most trees, and quick.
-const PLAIN: Tactics = Tactics { stub_price: EXACT, reach: 0.0, noise: 0.0 };
-
-/// The last chips, which every round of the search for gaps takes apart.
-const TAIL: usize = 2;
+const PLAIN: Tactics = Tactics { stub_price: EXACT, reach: 0.0, noise: 0.0, spare_pins: 0 };
 
 impl<'a, S: Stock> Filler<'a, S> {
     pub(crate) fn new(forest: &'a Forest, stock: &'a S, slots: usize, fewest: usize, seed: u64) -> Self {
@@ -61,13 +59,26 @@ impl<'a, S: Stock> Filler<'a, S> {
     }
 
     /// The best packing found.
-    pub(crate) fn fill(self) -> Vec<S::Loaded> {
+    pub(crate) fn fill(mut self) -> Vec<S::Loaded> {
         let mut chips = self.carve(PLAIN, usize::MAX);
         if !self.is_near(chips.len() - self.fewest, self.fewest) {
             let careful = self.carve(self.audition().0, usize::MAX);
             chips = std::cmp::min_by_key(chips, careful, Vec::len);
         }
-        self.finish(chips)
+        let mut best = self.finish(chips);
+        // Carving spends every pin that it is given, and the search for gaps cannot move a piece onto a chip with
+        // none to spare. So a tree that can do with fewer is carved again with fewer.
+        for spare_pins in [4, 2] {
+            if best.len() <= self.fewest {
+                break;
+            }
+            let thrifty = [0.0, 2.0].map(|reach| Tactics { spare_pins, reach, ..PLAIN });
+            if let Some(tactics) = thrifty.into_iter().find(|&tactics| self.trial(tactics).is_hopeful) {
+                let chips = self.carve(tactics, usize::MAX);
+                best = std::cmp::min_by_key(best, self.finish(chips), Vec::len);
+            }
+        }
+        best
     }
 
     /// The packing of [`Filler::fill`] if it takes the fewest chips. This gives up early where that is out of reach.
@@ -132,7 +143,7 @@ impl<'a, S: Stock> Filler<'a, S> {
         Ok(Filled { places, links: nodes.outside_links(), loaded })
     }
 
-    fn finish(mut self, carved: Vec<Vec<u32>>) -> Vec<S::Loaded> {
+    fn finish(&mut self, carved: Vec<Vec<u32>>) -> Vec<S::Loaded> {
         let progress = Progress::new("routing", carved.len());
         let load = |(chip, places)| {
             progress.advance(1);
@@ -180,68 +191,4 @@ impl<'a, S: Stock> Filler<'a, S> {
         }
         chips
     }
-
-    fn close_gaps(&mut self, chips: &mut Vec<Filled<S::Loaded>>) {
-        // Effort is counted in nodes carved again.
-        let budget = (400_000 + self.forest.len() / 2 + 200 * self.slots).min(1000 * self.forest.len());
-        let progress = Progress::new("closing gaps", budget);
-        let mut spent = 0;
-        loop {
-            while chips.last().is_some_and(|chip| chip.places.is_empty()) {
-                chips.pop();
-            }
-            if chips.len() <= self.fewest || spent >= budget {
-                return;
-            }
-            let chosen = self.neighbourhood(chips);
-            let places: Vec<u32> =
-                chosen.iter().flat_map(|&chip| chips[chip].places.iter().copied()).collect();
-            let nodes = places.len();
-            spent += nodes + 16;
-            progress.advance(nodes + 16);
-            let tactics = self.random_tactics();
-            let new = self.recarve(places, chosen.iter().copied(), chosen.len(), tactics);
-
-            let is_whole = new.iter().map(|chip| chip.places.len()).sum::<usize>() == nodes;
-            let strands = |(&chip, new): (&usize, &Filled<_>)| {
-                chip + TAIL < chips.len() && new.places.is_empty() && !chips[chip].places.is_empty()
-            };
-            let is_no_worse = cost(new.iter()) <= cost(chosen.iter().map(|&chip| &chips[chip]));
-            if is_whole && is_no_worse && !chosen.iter().zip(&new).any(strands) {
-                chosen.into_iter().zip(new).for_each(|(chip, new)| chips[chip] = new);
-            }
-        }
-    }
-
-    fn random_tactics(&mut self) -> Tactics {
-        let mut sometimes = |odds, most: f32| {
-            if self.random.below(odds) == 0 { most * self.random.unit() as f32 } else { 0.0 }
-        };
-        Tactics {
-            stub_price: EXACT + sometimes(4, self.slots as f32 / 16.0),
-            reach: sometimes(2, 6.0),
-            noise: 0.3,
-        }
-    }
-
-    /// The last chips, a few with gaps and their neighbours, and a few others; in order.
-    fn neighbourhood(&mut self, chips: &[Filled<S::Loaded>]) -> Vec<usize> {
-        let count = chips.len();
-        let mut chosen: Vec<usize> = (count.saturating_sub(TAIL)..count).collect();
-        for _ in 0..1 + self.random.below(3) {
-            let start = self.random.below(count);
-            let has_gap = |&chip: &usize| chips[chip].places.len() < self.stock.room(chip).slots as usize;
-            let gap = (start..count).chain(0..start).find(has_gap).unwrap_or(start);
-            chosen.extend([gap, gap.saturating_sub(1 + self.random.below(8))]);
-        }
-        chosen.extend((0..self.random.below(8)).map(|_| self.random.below(count)));
-        chosen.sort_unstable();
-        chosen.dedup();
-        chosen
-    }
-}
-
-/// What the search for gaps lowers: the nodes on the last chip, and then the links between chips.
-fn cost<'a, L: 'a>(chips: impl Iterator<Item = &'a Filled<L>>) -> (usize, u32) {
-    chips.fold((0, 0), |(_, links), chip| (chip.places.len(), links + chip.links))
 }
