@@ -150,7 +150,7 @@ impl Map {
         Self {
             title: format!("Weld map of chip {chip} (design {})", design.name),
             caption: format!(
-                "{nodes} nodes, {welds} welds, {cuts} cuts, {} pins wired. The die is {x} × {y} µm, with its origin at the lower left.",
+                "Nodes: {nodes}. Welds: {welds}. Cuts: {cuts}. Pins wired: {}. The die is {x} × {y} µm, with its origin at the lower left.",
                 pins.len()
             ),
             size: mask.size,

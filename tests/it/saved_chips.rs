@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use crate::support::{Desk, project};
 
-/// Each saved chip's name, with the SHA-256 of the first seven columns of its points.csv.
+/// Each saved chip's name, with the SHA-256 of its points.csv. Columns that later releases add are left out.
 fn saved() -> Vec<(String, String)> {
     let list = fs::read_to_string(project("tests/data/chips/points.sha256")).unwrap();
     list.lines()
@@ -30,7 +30,8 @@ fn saved_chips_give_the_same_points() {
     let mut types = BTreeSet::new();
     for (name, sum) in saved() {
         let desk = build_on(&name);
-        let row = |line: &str| line.split(',').take(7).collect::<Vec<_>>().join(",") + "\n";
+        let columns = if desk.read_json("chip.json")["tiers"] == 1 { 7 } else { 8 };
+        let row = |line: &str| line.split(',').take(columns).collect::<Vec<_>>().join(",") + "\n";
         let points: String = desk.read("out/chip/points.csv").lines().map(row).collect();
         assert_eq!(format!("{:x}", Sha256::digest(points)), sum, "{name}");
         assert_eq!(desk.read("out/chip/chip.json"), desk.read("chip.json"));

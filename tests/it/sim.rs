@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::rtl::{EXAMPLE_PE, SYSTEMS, first_weld, flip};
-use crate::support::{Desk, fail, output};
+use crate::support::{Desk, fail, output, succeed};
 
 const SIMULATORS: [&str; 2] = ["icarus", "verilator"];
 
@@ -59,6 +59,25 @@ fn verilator_takes_the_whole_system_too() {
     // An edit that no table shows can only be simulated flat.
     desk.edit("out/rtl/tw_system_welded.v", |text| text.replace("assign host_o = ", "assign host_o = ~"));
     fails(&desk, "", &["both are simulated", "the host gets"]);
+}
+
+/// treeweld silences the compiler, so one is put in its way that is strict with our C++ and not with Verilator's.
+#[test]
+fn the_harness_compiles_without_warnings() {
+    const COMPILER: &str = r#"#!/usr/bin/env bash
+[[ $* == *obj/main.o* ]] || exec g++ "$@"
+strict=()
+for word in "$@"; do
+    case $word in -w) ;; -I.) strict+=(-I.) ;; -I*) strict+=("-isystem${word#-I}") ;; *) strict+=("$word") ;; esac
+done
+g++ -Wall -Wextra -Werror "${strict[@]}" && touch "$LINTED"
+"#;
+    let desk = built("random:3 -m 2");
+    desk.write("bin/c++", COMPILER);
+    let sim = r#"chmod +x bin/c++; export PATH=$PWD/bin:$PATH TREEWELD_CACHE=$PWD/cache LINTED=$PWD/linted
+        treeweld sim out --simulator verilator"#;
+    succeed(&mut desk.shell(sim));
+    assert!(desk.path("linted").exists());
 }
 
 #[test]

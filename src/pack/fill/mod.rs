@@ -1,7 +1,7 @@
 //! Filling as few chips as the pins and ports allow.
 //!
-//! The tree is carved once, trusting that every chip can be seated. The chips are then seated in parallel, and
-//! those that cannot be are carved again with a check. If slots are left empty, a search closes the gaps.
+//! The tree is carved once, trusting that every chip can be seated. Other threads seat the chips as they come, and
+//! those that cannot be seated are carved again with a check. If slots are left empty, a search closes the gaps.
 
 mod gaps;
 
@@ -31,6 +31,9 @@ struct Filled<L> {
     loaded: L,
 }
 
+/// A chip, or the places of the nodes that it would not take.
+type Tried<L> = Result<Filled<L>, Vec<u32>>;
+
 struct Trial {
     /// The slots left empty.
     empty: usize,
@@ -50,6 +53,9 @@ pub(crate) struct Filler<'a, S> {
 /// A price at which no number of stubs is worth an empty slot.
 const EXACT: f32 = 0.05;
 
+/// The nodes that a thread carves before it seats them, and lets another carve.
+const BATCH: usize = 4096;
+
 /// Enough for most trees, and quick.
 const PLAIN: Tactics = Tactics { stub_price: EXACT, reach: 0.0, noise: 0.0, spare_pins: 0 };
 
@@ -60,9 +66,9 @@ impl<'a, S: Stock> Filler<'a, S> {
 
     /// The best packing found.
     pub(crate) fn fill(mut self) -> Vec<S::Loaded> {
-        let mut chips = self.carve(PLAIN, usize::MAX);
+        let mut chips = self.carve_and_load(PLAIN);
         if !self.is_near(chips.len() - self.fewest, self.fewest) {
-            let careful = self.carve(self.audition().0, usize::MAX);
+            let careful = self.carve_and_load(self.audition().0);
             chips = std::cmp::min_by_key(chips, careful, Vec::len);
         }
         let mut best = self.finish(chips);
@@ -74,7 +80,7 @@ impl<'a, S: Stock> Filler<'a, S> {
             }
             let thrifty = [0.0, 2.0].map(|reach| Tactics { spare_pins, reach, ..PLAIN });
             if let Some(tactics) = thrifty.into_iter().find(|&tactics| self.trial(tactics).is_hopeful) {
-                let chips = self.carve(tactics, usize::MAX);
+                let chips = self.carve_and_load(tactics);
                 best = std::cmp::min_by_key(best, self.finish(chips), Vec::len);
             }
         }
@@ -98,22 +104,33 @@ impl<'a, S: Stock> Filler<'a, S> {
         8 * self.slots.max(32)
     }
 
-    /// Carves at most `limit` chips.
-    fn carve(&self, tactics: Tactics, limit: usize) -> Vec<Vec<u32>> {
-        let progress = Progress::new("carving", self.forest.len());
+    /// The places of each chip's nodes.
+    fn carve(&self, tactics: Tactics) -> impl Iterator<Item = Vec<u32>> + Send {
         let (mut carver, mut random) = (Carver::new(self.forest, self.pool(), tactics), self.random.clone());
-        let mut chips = Vec::with_capacity(self.fewest.min(limit));
-        while !carver.is_done() && chips.len() < limit {
-            let places = carver.next(self.stock.room(chips.len()), &mut random, &mut |_| true);
+        (0..).map_while(move |chip| {
+            (!carver.is_done()).then(|| carver.next(self.stock.room(chip), &mut random, &mut |_| true))
+        })
+    }
+
+    fn carve_and_load(&self, tactics: Tactics) -> Vec<Tried<S::Loaded>> {
+        let progress = Progress::new("packing", self.forest.len());
+        let mut carved = self.carve(tactics).enumerate().peekable();
+        let batches = std::iter::from_fn(|| {
+            carved.peek()?;
+            Some(carved.by_ref().take(BATCH.div_ceil(self.slots)).collect::<Vec<_>>())
+        });
+        let load = |(chip, places): (usize, Vec<u32>)| {
             progress.advance(places.len());
-            chips.push(places);
-        }
-        chips
+            (chip, self.load(chip, places))
+        };
+        let mut chips: Vec<_> = batches.par_bridge().flatten_iter().map(load).collect();
+        chips.sort_by_key(|&(chip, _)| chip);
+        chips.into_iter().map(|(_, tried)| tried).collect()
     }
 
     /// Carves a sample of the tree.
     fn trial(&self, tactics: Tactics) -> Trial {
-        let chips = self.carve(tactics, (50_000 / self.slots).max(64));
+        let chips: Vec<_> = self.carve(tactics).take((50_000 / self.slots).max(64)).collect();
         let slots: usize = (0..chips.len()).map(|chip| self.stock.room(chip).slots as usize).sum();
         let empty = slots - chips.iter().map(Vec::len).sum::<usize>();
         Trial { empty, is_hopeful: self.is_near(empty / self.slots / 2, chips.len()) }
@@ -137,21 +154,13 @@ impl<'a, S: Stock> Filler<'a, S> {
         (tactics, trial.is_hopeful)
     }
 
-    fn load(&self, chip: usize, places: Vec<u32>) -> Result<Filled<S::Loaded>, Vec<u32>> {
+    fn load(&self, chip: usize, places: Vec<u32>) -> Tried<S::Loaded> {
         let nodes = self.forest.subset(&places);
         let Some(loaded) = self.stock.load(chip, &nodes) else { return Err(places) };
         Ok(Filled { places, links: nodes.outside_links(), loaded })
     }
 
-    fn finish(&mut self, carved: Vec<Vec<u32>>) -> Vec<S::Loaded> {
-        let progress = Progress::new("routing", carved.len());
-        let load = |(chip, places)| {
-            progress.advance(1);
-            self.load(chip, places)
-        };
-        let tried: Vec<_> = carved.into_par_iter().enumerate().map(load).collect();
-        drop(progress);
-
+    fn finish(&mut self, tried: Vec<Tried<S::Loaded>>) -> Vec<S::Loaded> {
         let homeless: Vec<u32> =
             tried.iter().filter_map(|chip| chip.as_ref().err()).flatten().copied().collect();
         let open: Vec<usize> = (0..tried.len()).filter(|&chip| tried[chip].is_err()).collect();
