@@ -38,7 +38,8 @@ struct Chip {
                 bytes(model->chip_image_i), bytes(model->twin_image_i),
                 chain_bytes,
                 std::vector<int>(slots, -1),
-                std::vector<Link>(3 * slots)};
+                std::vector<Link>(3 * slots),
+                {}};
     }
 
     static Chip of_design(int design, int index) {

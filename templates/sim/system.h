@@ -61,7 +61,9 @@ public:
     void drive(const Link& value) {
         host_i = value;
         if (root_i) *root_i = value;
-        if (deliver(value, host_chip, host_pin)) settle();
+        if (!deliver(value, host_chip, host_pin)) return;
+        settle();
+        require_registered_outputs();
     }
 
     const Link& answer() const { return chips[host_chip].pins_o[host_pin]; }
@@ -175,12 +177,16 @@ private:
         for (const Chip& chip : chips) send(chip);
         stale.clear();
         crew.each(chips.size(), [this](int chip) { chips[chip].take_inputs(); });
+        require_registered_outputs();
+        for (const Chip& chip : chips) send(chip);
+        settle();
+    }
+
+    void require_registered_outputs() const {
         if (const Chip* chip = first_wrong()) {
             std::printf("tw: unregistered cycle %" PRIu64 " node %d\n", cycle, chip->nodes[chip->wrong / 3]);
             finish(1);
         }
-        for (const Chip& chip : chips) send(chip);
-        settle();
     }
 
     const Chip* first_wrong() const {
