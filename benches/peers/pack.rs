@@ -17,6 +17,7 @@ pub fn run() {
     scaling(dir);
     pins(dir);
     sizes(dir);
+    cost(dir);
 }
 
 fn build(dir: &Path, options: &str) -> Run {
@@ -146,5 +147,21 @@ fn sizes(dir: &Path) {
     for (name, tree) in trees() {
         let extra = |m| build(dir, &format!("{tree} -m {m}")).json()["extra_chips"].to_string();
         row(&[name, extra(16), extra(256), extra(1024)]);
+    }
+}
+
+fn cost(dir: &Path) {
+    header(&["M", "`lean`: pins", "Points", "µm²", "`f`: pins", "Points", "µm²"]);
+    for m in [16, 64, 256, 1024] {
+        let mut cells = vec![m.to_string()];
+        for chip in ["lean", "f"] {
+            let summary = treeweld(dir, &format!("chip --chip {chip} -m {m} --emit welds -o out")).json();
+            for (key, digits) in
+                [("chip_pins", 0), ("points_per_processor", 1), ("area_per_processor_um2", 0)]
+            {
+                cells.push(format!("{:.digits$}", summary[key].as_f64().unwrap()));
+            }
+        }
+        row(&cells);
     }
 }

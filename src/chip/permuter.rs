@@ -3,9 +3,10 @@
 //! The paper's permuters are full crossbars. Ours are thin and still never block, because above the lowest
 //! level a half's ports are interchangeable: if links are given to them in order, port `p` of a block of `K`
 //! ports needs only ports `p - (K - k) ..= p` of a half of `k`. Where `K <= k`, no port number is in use on both
-//! halves, and then a port of the first half needs only its twin and the next `k / 2` round the ring. A processor's ports have fixed roles, so a pair's
-//! permuter is full towards its block; but of two linked nodes the parent always takes the first slot, so two
-//! points join its halves.
+//! halves, and then a port of the first half needs only its twin and the next `k / 2` round the ring.
+//!
+//! A processor's ports have fixed roles, so a pair's permuter is full towards its block; but of two linked nodes
+//! the parent always takes the first slot, so two points join its halves.
 
 use std::ops::Range;
 use std::sync::Arc;
