@@ -60,6 +60,8 @@ struct Offer {
     size: u32,
     links: u32,
     worth: f32,
+    /// The most that this offer, or any after it, is worth.
+    most: f32,
     is_hole: bool,
 }
 
@@ -124,6 +126,11 @@ impl Knapsack {
             let youth = offer.top as f32 / pool.len() as f32 * offer.size as f32 / room.slots as f32;
             offer.worth = offer.links as f32 + base - YOUTH * youth - noise * random.unit() as f32;
         }
+        let mut most = f32::NEG_INFINITY;
+        for offer in offers.iter_mut().rev() {
+            most = most.max(offer.worth);
+            offer.most = most;
+        }
         let hosts = offers.iter().filter(|offer| reach >= 1.0 && 2 * offer.size > room.slots);
         let hosts: Vec<_> = hosts
             .map(|&host| {
@@ -182,6 +189,7 @@ impl Knapsack {
         let first = offers.partition_point(|offer| offer.size > space);
         for (index, offer) in offers.iter().enumerate().skip(first) {
             let empty = space.saturating_sub(offer.size * terms);
+            let bound = bound.min(so_far.worth + offer.most * terms as f32);
             if bound - empty as f32 / self.tactics.stub_price <= self.best_worth || self.steps == 0 {
                 return;
             }
@@ -239,7 +247,7 @@ fn distinct(pool: &[Piece], within: Range<usize>, room: Room, alike: u8, barred:
             let count = &mut counts[(size * room.pins + links - 1) as usize];
             if *count < alike && !barred.contains(&top) {
                 *count += 1;
-                offers.push(Offer { top: top as u32, size, links, worth: 0.0, is_hole: false });
+                offers.push(Offer { top: top as u32, size, links, worth: 0.0, most: 0.0, is_hole: false });
             }
         }
     }
