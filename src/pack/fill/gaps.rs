@@ -34,8 +34,8 @@ impl<S: Stock> Filler<'_, S> {
         // Effort is counted in nodes carved again.
         let budget = (400_000 + self.forest.len() / 2 + 200 * self.slots).min(1000 * self.forest.len());
         let progress = Progress::new("closing gaps", budget);
-        let mut spent = 0;
-        while chips.len() > self.fewest && spent < budget {
+        let (mut spent, mut limit, mut least_excess) = (0, budget, usize::MAX);
+        while chips.len() > self.fewest && spent < limit {
             let chosen = self.neighbourhood(chips, &whereabouts);
             let places: Vec<u32> =
                 chosen.iter().flat_map(|&chip| chips[chip].places.iter().copied()).collect();
@@ -56,6 +56,13 @@ impl<S: Stock> Filler<'_, S> {
                     chips[chip] = new;
                 }
                 drop_empty_tail(chips);
+            }
+            // A search that is close, and still gaining, may run over.
+            if self.is_near(chips.len().saturating_sub(self.fewest), self.fewest) {
+                let excess = chips.iter().skip(self.fewest).map(|chip| chip.places.len()).sum();
+                if excess < least_excess {
+                    (least_excess, limit) = (excess, (spent + budget / 2).clamp(limit, 4 * budget));
+                }
             }
         }
     }
