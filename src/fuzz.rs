@@ -1,4 +1,4 @@
-//! Every reader on any bytes, for the fuzzer in fuzz/ and for a seeded test.
+//! Every reader on any bytes, for the fuzzer in .fuzz/ and for a seeded test.
 
 use std::collections::HashSet;
 use std::fs;
