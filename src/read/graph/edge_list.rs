@@ -130,6 +130,9 @@ impl List {
         if !row.id(target).is_empty() {
             let target = self.node(row.id(target));
             self.edges.push([source, target, weight]);
+        } else if weight > 1 {
+            let fix = "name both ends of the edge, or remove the row if it is a total";
+            return Err(Error::input("the row has a weight but no target", fix).at(row.place()));
         }
         check_size(self.nodes.len() as u64, 2 * self.edges.len() as u64)
             .map_err(|error| error.at(row.place()))

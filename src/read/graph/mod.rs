@@ -210,6 +210,7 @@ mod tests {
             ("a.hgr", "1 2 1\n99999999999 1 2\n", "a.hgr:2: the weight 99999999999 is more than"),
             ("a.csv", "source,target,weight\na,b,-1\n", "a.csv:2: `-1` in column `weight` is negative"),
             ("a.csv", "source,target\n,b\n", "a.csv:2: the edge has no source"),
+            ("a.csv", "source,target,weight\na,b,2\nTotal,,2\n", "a.csv:3: the row has a weight but no"),
             ("a.edges", "a b\nb c 1 2\n", "a.edges:2: the row has 4 cells"),
             ("a.txt", "2 3\n1 2\n2 3\n", "fit more than one format"),
             ("a.txt", "9 3\n1 2 3 4\n", "make no METIS graph"),

@@ -21,14 +21,15 @@ pub(crate) fn each_row(
             let cause = format!("the row has {} of its {width} cells", row.width());
             return Err(Error::input(cause, "write an empty cell for each missing value").at(row.place()));
         }
-        if row.len() == 0 && !std::mem::replace(&mut warned, true) {
+        let value = |&column: &usize| word(row.text(column)).map_or_else(|| row.decimal(column), Ok);
+        let values: Vec<f64> = columns.iter().map(value).collect::<Result<_>>()?;
+        let is_empty = !values.is_empty() && values.iter().all(|value| value.is_nan());
+        if is_empty && !std::mem::replace(&mut warned, true) {
             progress::warn(format!(
-                "{}: a row of empty cells is scored, with every value missing",
+                "{}: every value of this row is missing; it is scored all the same",
                 row.place()
             ));
         }
-        let value = |&column: &usize| word(row.text(column)).map_or_else(|| row.decimal(column), Ok);
-        let values: Vec<f64> = columns.iter().map(value).collect::<Result<_>>()?;
         take(&values).map_err(|error| error.at(row.place()))?;
     }
     Ok(())

@@ -65,6 +65,10 @@ pub(crate) fn cuboids(text: &Text, flexibility: f64) -> Result<Vec<Cuboid>> {
         if !VOLUMES.contains(&cuboid.volume) {
             return Err(row.fault(volume, &format!("is not in {VOLUMES:?}"), "use another unit"));
         }
+        if is_total(&cuboid, &cuboids) {
+            let fix = "remove the row, or rename it if it is a module";
+            return Err(row.fault(name, "is the sum of the rows above it", fix));
+        }
         (least, most) = (least.min(cuboid.volume), most.max(cuboid.volume));
         if most > least * WIDEST_VOLUME_RATIO {
             let problem =
@@ -84,6 +88,13 @@ pub(crate) fn cuboids(text: &Text, flexibility: f64) -> Result<Vec<Cuboid>> {
         return Err(Error::input("the table has no modules", "add a row for each module").at(text.name()));
     }
     Ok(cuboids)
+}
+
+/// Whether `row` is a spreadsheet's total of the rows `above`, rounding apart.
+fn is_total(row: &Cuboid, above: &[Cuboid]) -> bool {
+    let sum = || above.iter().map(|cuboid| cuboid.volume).sum::<f64>();
+    ["total", "sum", "grand total"].iter().any(|word| row.name.eq_ignore_ascii_case(word))
+        && (sum() / row.volume - 1.0).abs() < 0.01
 }
 
 #[cfg(test)]
@@ -117,6 +128,7 @@ mod tests {
             ("a,1\nb,1e-20\n", "m.csv:3: `1e-20` in column `volume` differs"),
             ("a,1,1.5\n", "m.csv:2: `1.5` in column `flexibility` is below 2"),
             ("a,1\na,2\n", "m.csv:3: the module `a` is listed twice"),
+            ("a,1\nsum,5\nTotal,6\n", "m.csv:4: `Total` in column `name` is the sum"),
             (",1\n", "m.csv:2: the empty cell in column `name` is no name"),
         ] {
             let error = read(&format!("name,volume,flexibility\n{rows}")).unwrap_err().to_string();

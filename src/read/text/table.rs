@@ -140,7 +140,8 @@ impl<'a> Table<'a> {
         Ok(None)
     }
 
-    /// The next row that holds anything. Blank rows, `#` comments and repeats of the header are passed over.
+    /// The next row that holds anything. Blank rows, `#` comments, Markdown fences and repeats of the header
+    /// are passed over.
     pub(crate) fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         while self.advance()? {
             if self.cells.iter().any(|cell| !cell.is_empty()) {
@@ -171,7 +172,8 @@ impl<'a> Table<'a> {
             })?;
             let is_blank = self.cells.len() == 1 && self.cells[0].is_empty() && !rest.starts_with('"');
             let is_header = self.header.len() > 1 && self.cells == self.header;
-            if !is_blank && !is_header {
+            let is_fence = self.cells.len() == 1 && rest.starts_with("```");
+            if !is_blank && !is_header && !is_fence {
                 return self.check_width().map(|()| true);
             }
         }
@@ -347,6 +349,7 @@ mod tests {
             "Name and volume of each module\n\n Module \t volume\n1\t1,5\n\n b \t2,125\t\n",
             "name volume\nname,volume,\n\"1\", \"1.5\" ,\n# a, b, c, d\nname,volume,\nb,2.125,\n",
             "# name   volume\n1   1.5\n  b\t2.125 \n",
+            "```csv\nname,volume\n1,1.5\nb,2.125\n```\n",
             "name|volume\n1|1.5\r\nb|2.125\n",
         ] {
             assert_eq!(read(content).unwrap(), [("1".into(), 1.5), ("b".into(), 2.125)], "{content}");
