@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Desk, corpus};
+use crate::support::{Desk, corpus, output};
 
 fn data(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/models").join(name)).unwrap()
@@ -89,6 +89,19 @@ fn rows_are_taken_as_people_save_them() {
         desk.write("rows.csv", rows);
         desk.refuses("sim out --input rows.csv", 2, &[said]);
     }
+}
+
+#[test]
+fn the_first_row_with_no_values_gets_a_warning() {
+    let desk = desk_with("xgboost_binary.json", "", 0);
+    desk.write("rows.csv", "a,b,c,d,e\n1,,,,\n-,-,-,-,-\n,,,,\n");
+    let run = output(&mut desk.command("sim out --input rows.csv --simulator verilator"));
+    let said = String::from_utf8_lossy(&run.stderr);
+    assert!(
+        run.status.success() && said.contains("rows.csv:3: every value of this row is missing"),
+        "{said}"
+    );
+    assert_eq!(said.matches("warning:").count(), 1, "{said}");
 }
 
 #[test]
