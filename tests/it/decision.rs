@@ -1,14 +1,13 @@
 //! The decision-tree machine, in RTL. scripts/make_models.py made the models and their scores.
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Desk, corpus, output};
+use crate::support::{Desk, corpus, project};
 
 fn data(name: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/models").join(name)).unwrap()
+    fs::read_to_string(project("tests/data/models").join(name)).unwrap()
 }
 
 /// A folder in which `out` holds the model `name`, and rows.csv the first `rows` rows.
@@ -95,12 +94,8 @@ fn rows_are_taken_as_people_save_them() {
 fn the_first_row_with_no_values_gets_a_warning() {
     let desk = desk_with("xgboost_binary.json", "", 0);
     desk.write("rows.csv", "a,b,c,d,e\n1,,,,\n-,-,-,-,-\n,,,,\n");
-    let run = output(&mut desk.command("sim out --input rows.csv --simulator verilator"));
-    let said = String::from_utf8_lossy(&run.stderr);
-    assert!(
-        run.status.success() && said.contains("rows.csv:3: every value of this row is missing"),
-        "{said}"
-    );
+    let said = desk.messages("sim out --input rows.csv --simulator verilator");
+    assert!(said.contains("rows.csv:3: every value of this row is missing"), "{said}");
     assert_eq!(said.matches("warning:").count(), 1, "{said}");
 }
 

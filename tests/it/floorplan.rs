@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Desk, output, succeed};
+use crate::support::{Desk, project, succeed};
 
 /// A desk with the example files on it.
 fn desk() -> Desk {
     let desk = Desk::new();
     for name in ["modules.csv", "soc.blocks", "soc.nets", "soc.pl"] {
-        desk.write(name, std::fs::read(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap());
+        desk.write(name, std::fs::read(project("examples").join(name)).unwrap());
     }
     desk
 }
@@ -70,11 +70,8 @@ fn the_box_gives_up_its_aspect_only_for_the_bound_and_says_so() {
     let desk = desk();
     write_volumes(&desk, [1.0, 1.0, 1.0]);
     assert_eq!(desk.json("floorplan m.csv --flexibility 3 --aspect 1 -o out")["outline_aspect"], 1.0);
-    let run = output(&mut desk.command("floorplan m.csv --aspect 1 --method construct -o out"));
-    assert!(
-        String::from_utf8_lossy(&run.stderr).contains("no box with an aspect ratio of at most 1"),
-        "{run:?}"
-    );
+    let said = desk.messages("floorplan m.csv --aspect 1 --method construct -o out");
+    assert!(said.contains("no box with an aspect ratio of at most 1"), "{said}");
     let plan = desk.read_json("out/floorplan.json");
     assert!(plan["aspect_waived"] == true && number(&plan["figures"], "dead_space") <= 0.5 + 1e-9);
 }
@@ -94,12 +91,8 @@ fn dies_take_a_given_outline_and_vias_have_their_price() {
 fn a_wrong_count_is_only_a_warning() {
     let desk = desk();
     desk.edit("soc.nets", |nets| nets.replace("NumNets : 30", "NumNets : 31"));
-    let run = output(&mut desk.command("floorplan soc.blocks --effort 0.01 -o out"));
-    let said = String::from_utf8_lossy(&run.stderr);
-    assert!(
-        run.status.success() && said == "warning: soc.nets:3: NumNets is 31, but the file has 30\n",
-        "{said}"
-    );
+    let said = desk.messages("floorplan soc.blocks --effort 0.01 -o out");
+    assert_eq!(said, "warning: soc.nets:3: NumNets is 31, but the file has 30\n");
 }
 
 #[test]

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
 
-use crate::support::{Desk, corpus, output, succeed};
+use crate::support::{Desk, corpus, project, succeed};
 
 /// The `node`, `parent` and `side` of each node that was placed.
 fn links(desk: &Desk) -> BTreeSet<String> {
@@ -32,7 +31,7 @@ fn every_sample_is_the_same_tree_however_it_is_saved_or_named() {
     let expected = ["1  ", "2 1 left", "café 1 right", "4 2 left", "5 2 right", "6 café left"];
     let expected = BTreeSet::from(expected.map(String::from));
     let desk = Desk::new();
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats")).unwrap() {
+    for entry in fs::read_dir(project("tests/data/formats")).unwrap() {
         let sample = entry.unwrap().path();
         succeed(desk.command("build --emit welds -m 4 -o out").arg(&sample));
         assert_eq!(links(&desk), expected, "{sample:?}");
@@ -52,8 +51,7 @@ fn options_pick_the_format_the_tree_and_the_root() {
     let desk = Desk::new();
     desk.write("two.csv", "(a,b,c)d;\n((e)f)g;\n");
     desk.refuses("build two.csv -o out", 2, &["two.csv", "no header", "--format"]);
-    let said = output(&mut desk.command("build two.csv --format newick --emit welds -o out")).stderr;
-    let said = String::from_utf8(said).unwrap();
+    let said = desk.messages("build two.csv --format newick --emit welds -o out");
     assert!(
         said.contains("holds 2 trees; this is the first") && said.contains("added 1 relay node"),
         "{said}"

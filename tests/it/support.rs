@@ -61,6 +61,14 @@ impl Desk {
         serde_json::from_str(&succeed(self.command(line).arg("--json"))).unwrap()
     }
 
+    /// Runs a command that must succeed, and returns its standard error.
+    pub fn messages(&self, line: &str) -> String {
+        let Output { status, stderr, .. } = output(&mut self.command(line));
+        let said = String::from_utf8(stderr).unwrap();
+        assert!(status.success(), "{line}: {status}\n{said}");
+        said
+    }
+
     /// Runs a command that must exit with `status` and say each of `words`.
     pub fn refuses(&self, line: &str, status: i32, words: &[&str]) {
         fail(&mut self.command(line), status, words);

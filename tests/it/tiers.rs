@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Desk, corpus, output, succeed};
+use crate::support::{Desk, corpus, succeed};
 
 /// The second column of tiers.csv.
 fn tiers(desk: &Desk) -> Vec<usize> {
@@ -64,8 +64,8 @@ fn a_limit_that_had_to_bend_or_leaves_tiers_empty_is_pointed_out() {
         ("path:12 --tiers 4 --imbalance 25", "fit on 2 of the 4 tiers"),
         ("path:1 --tiers 256", "fit on 1 of the 256 tiers"),
     ] {
-        let run = output(&mut desk.command(&format!("tiers {line} -o out")));
-        assert!(run.status.success() && String::from_utf8_lossy(&run.stderr).contains(said), "{run:?}");
+        let messages = desk.messages(&format!("tiers {line} -o out"));
+        assert!(messages.contains(said), "{messages}");
     }
 }
 
